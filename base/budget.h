@@ -1,0 +1,42 @@
+/* The memory budget. Whatever grows with the input, or passes a few KiB, is taken from it. */
+#ifndef MG_BASE_BUDGET_H
+#define MG_BASE_BUDGET_H
+
+#include <stdatomic.h>
+
+#include "base/error.h"
+
+/* Any thread may use a budget. */
+typedef struct {
+  size_t limit; /* run.memory, less the process's fixed overhead */
+  atomic_size_t used;
+} mg_budget;
+
+void mg_budget_init(mg_budget *budget, size_t limit);
+size_t mg_budget_used(const mg_budget *budget);
+size_t mg_budget_room(const mg_budget *budget);
+
+/* Accounts for memory that someone else allocates, such as a decoder's window. Without room it is
+ * MG_INVALID, naming `what` and how much more run.memory would do. */
+mg_status mg_budget_charge(mg_budget *budget, size_t size, const char *what, mg_error *error);
+void mg_budget_refund(mg_budget *budget, size_t size);
+
+/* Zeroed memory, or NULL with the error filled. From MG_PAGE bytes up it is page-aligned, costs
+ * whole pages and returns to the kernel when given back; below that it is aligned to 64 bytes. */
+void *mg_take(mg_budget *budget, size_t size, const char *what, mg_error *error);
+/* `size` is what was taken. NULL is ignored. */
+void mg_give(mg_budget *budget, void *memory, size_t size);
+
+/* Takes `count` elements for `pointer`, and yields a status. */
+#define MG_TAKE(budget, pointer, count, what, error)                                               \
+  (((pointer) = mg_take(budget, (count) * sizeof *(pointer), what, error)) ? MG_OK                 \
+                                                                           : mg_refusal(error))
+#define MG_GIVE(budget, pointer, count) mg_give(budget, pointer, (count) * sizeof *(pointer))
+
+/* The status of a filled error, in a form that shows an analyser that it is not MG_OK. */
+static inline mg_status mg_refusal(const mg_error *error) {
+  if (error->status == MG_STOPPED) return MG_STOPPED;
+  return error->status == MG_INVALID ? MG_INVALID : MG_FAILED;
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* Notices, progress and stopping. */
+#include "base/env.h"
+
+#include <stdio.h>
+
+void mg_notice(const mg_env *env, const char *format, ...) {
+  if (!env->notice) return;
+  char text[1024];
+  va_list values;
+  va_start(values, format);
+  (void)vsnprintf(text, sizeof text, format, values);
+  va_end(values);
+  env->notice(env->context, text);
+}
+
+mg_status mg_check_stop(const mg_env *env, mg_error *error) {
+  if (!env->stop || !atomic_load(env->stop)) return MG_OK;
+  mg_error_set(error, MG_STOPPED, 0, "stopped on request");
+  return MG_STOPPED;
+}
+
+mg_status mg_advance(const mg_env *env, const char *phase, const char *unit, double done,
+                     double total, mg_error *error) {
+  if (env->progress) env->progress(env->context, phase, unit, done, total);
+  return mg_check_stop(env, error);
+}
+
+bool mg_experiment(const mg_env *env, const char *word) {
+  size_t wanted = strlen(word);
+  for (const char *at = env->experiment; at && *at;) {
+    size_t length = strcspn(at, ",");
+    if (length == wanted && !memcmp(at, word, length)) return true;
+    at += length + (at[length] == ',');
+  }
+  return false;
+}

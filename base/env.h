@@ -1,0 +1,35 @@
+/* What a job lends to every layer: memory, threads, a scratch folder and a line to the user. */
+#ifndef MG_BASE_ENV_H
+#define MG_BASE_ENV_H
+
+#include "base/budget.h"
+#include "base/cpu.h"
+
+/* The callbacks may be NULL. They may be called from any thread, and do their own locking. */
+typedef struct {
+  mg_budget *budget;
+  uint64_t memory; /* run.memory itself. Unlike the budget's room it is the same in every run, so
+                      it alone may steer what a store contains */
+  uint32_t threads;
+  mg_simd simd;
+  const char *scratch;     /* an existing folder for temporary files */
+  const char *experiment;  /* MG_EXPERIMENT, or NULL */
+  const atomic_bool *stop; /* becomes true when the caller wants to stop; may be NULL */
+  void (*notice)(void *context, const char *text);
+  /* `phase` and `unit` are string constants; `total` is 0 when it is not known. */
+  void (*progress)(void *context, const char *phase, const char *unit, double done, double total);
+  void *context;
+} mg_env;
+
+void mg_notice(const mg_env *env, const char *format, ...) MG_PRINTF(2, 3);
+
+/* Reports progress, and is MG_STOPPED if the caller wants to stop. Long loops call it a few times a
+ * second or more. */
+mg_status mg_advance(const mg_env *env, const char *phase, const char *unit, double done,
+                     double total, mg_error *error);
+mg_status mg_check_stop(const mg_env *env, mg_error *error);
+
+/* Whether the comma-separated MG_EXPERIMENT has this word. For benchmarks of one mechanism. */
+bool mg_experiment(const mg_env *env, const char *word);
+
+#endif

@@ -1,0 +1,154 @@
+/* Blocking file calls, retried until they are whole. */
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define AT_POSITION UINT64_MAX
+
+static mg_status adopt(mg_file *file, int fd, const char *path, mg_error *error) {
+  *file = (mg_file){fd, strdup(path)};
+  if (file->path) return MG_OK;
+  (void)close(fd);
+  return mg_failed(error, ENOMEM, "cannot open %s", path);
+}
+
+mg_status mg_file_open(mg_file *file, const char *path, int flags, mg_error *error) {
+  *file = (mg_file){0};
+  int fd;
+  do fd = open(path, flags | O_CLOEXEC, 0666);
+  while (fd < 0 && errno == EINTR);
+  if (fd < 0) return mg_failed(error, errno, "cannot open %s", path);
+  return adopt(file, fd, path, error);
+}
+
+mg_status mg_file_temporary(mg_file *file, const char *folder, mg_error *error) {
+  *file = (mg_file){0};
+  char path[MG_PATH_MAX];
+  MG_TRY(mg_path_join(path, folder, "millgraph-scratch.XXXXXX", error));
+  int fd = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  if (fd < 0 && (fd = mkostemp(path, O_CLOEXEC)) >= 0) (void)unlink(path);
+  if (fd < 0) return mg_failed(error, errno, "cannot make a temporary file in %s", folder);
+  (void)snprintf(path, sizeof path, "a temporary file in %s", folder);
+  return adopt(file, fd, path, error);
+}
+
+void mg_file_close(mg_file *file) {
+  if (file->path) (void)close(file->fd);
+  free(file->path);
+  *file = (mg_file){0};
+}
+
+bool mg_file_set_direct(const mg_file *file, bool direct) {
+  int flags = fcntl(file->fd, F_GETFL);
+  if (flags < 0) return false;
+  if (fcntl(file->fd, F_SETFL, direct ? flags | O_DIRECT : flags & ~O_DIRECT) == 0) return direct;
+  return flags & O_DIRECT;
+}
+
+static bool can_retry(const mg_file *file, short event) {
+  if (errno == EAGAIN) {
+    (void)poll(&(struct pollfd){.fd = file->fd, .events = event}, 1, 100);
+    return true;
+  }
+  return errno == EINTR;
+}
+
+static mg_status read_up_to(const mg_file *file, char *bytes, size_t size, uint64_t offset,
+                            size_t *got, mg_error *error) {
+  for (*got = 0; *got < size;) {
+    ssize_t moved = offset == AT_POSITION
+                        ? read(file->fd, bytes + *got, size - *got)
+                        : pread(file->fd, bytes + *got, size - *got, (off_t)(offset + *got));
+    if (moved == 0) break;
+    if (moved > 0)
+      *got += (size_t)moved;
+    else if (!can_retry(file, POLLIN))
+      return mg_failed(error, errno, "cannot read %s", file->path);
+  }
+  return MG_OK;
+}
+
+mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t offset,
+                       mg_error *error) {
+  size_t got = 0;
+  if (offset <= INT64_MAX) MG_TRY(read_up_to(file, bytes, size, offset, &got, error));
+  if (got == size) return MG_OK;
+  return mg_failed(error, 0, "%s is damaged: it ends before byte %llu", file->path,
+                   (unsigned long long)offset + size);
+}
+
+mg_status mg_file_read_next(const mg_file *file, void *bytes, size_t size, size_t *got,
+                            mg_error *error) {
+  return read_up_to(file, bytes, size, AT_POSITION, got, error);
+}
+
+mg_status mg_file_write(const mg_file *file, const void *bytes, size_t size, uint64_t offset,
+                        mg_error *error) {
+  for (size_t done = 0; done < size;) {
+    const char *rest = (const char *)bytes + done;
+    ssize_t moved = offset == AT_POSITION
+                        ? write(file->fd, rest, size - done)
+                        : pwrite(file->fd, rest, size - done, (off_t)(offset + done));
+    if (moved > 0)
+      done += (size_t)moved;
+    else if (moved == 0 || !can_retry(file, POLLOUT))
+      return mg_failed(error, moved ? errno : ENOSPC, "cannot write %s", file->path);
+  }
+  return MG_OK;
+}
+
+mg_status mg_file_write_next(const mg_file *file, const void *bytes, size_t size, mg_error *error) {
+  return mg_file_write(file, bytes, size, AT_POSITION, error);
+}
+
+mg_status mg_file_size(const mg_file *file, uint64_t *size, mg_error *error) {
+  struct stat facts;
+  if (fstat(file->fd, &facts)) return mg_failed(error, errno, "cannot examine %s", file->path);
+  *size = (uint64_t)facts.st_size;
+  return MG_OK;
+}
+
+mg_status mg_file_sync(const mg_file *file, mg_error *error) {
+  /* EINVAL: this kind of file, or this file system, has nothing to sync. */
+  while (fsync(file->fd) && errno != EINVAL)
+    if (errno != EINTR) return mg_failed(error, errno, "cannot sync %s", file->path);
+  return MG_OK;
+}
+
+mg_status mg_folder_sync(const char *folder, mg_error *error) {
+  mg_file file;
+  MG_TRY(mg_file_open(&file, folder, O_RDONLY | O_DIRECTORY, error));
+  mg_status status = mg_file_sync(&file, error);
+  mg_file_close(&file);
+  return status;
+}
+
+mg_status mg_publish(const char *from, const char *to, mg_error *error) {
+  char parent[MG_PATH_MAX];
+  mg_path_parent(parent, to);
+  MG_TRY(mg_folder_sync(parent, error));
+  if (rename(from, to)) return mg_failed(error, errno, "cannot rename %s to %s", from, to);
+  return mg_folder_sync(parent, error);
+}
+
+mg_status mg_path_join(char path[MG_PATH_MAX], const char *folder, const char *name,
+                       mg_error *error) {
+  size_t length = strlen(folder);
+  const char *slash = length && folder[length - 1] == '/' ? "" : "/";
+  if (snprintf(path, MG_PATH_MAX, "%s%s%s", folder, slash, name) < MG_PATH_MAX) return MG_OK;
+  return mg_invalid(error, "the path %.200s... is too long", folder);
+}
+
+void mg_path_parent(char parent[MG_PATH_MAX], const char *path) {
+  size_t end = strnlen(path, MG_PATH_MAX - 1);
+  while (end > 1 && path[end - 1] == '/') end--;
+  while (end > 0 && path[end - 1] != '/') end--;
+  while (end > 1 && path[end - 1] == '/') end--;
+  (void)snprintf(parent, MG_PATH_MAX, "%.*s", end ? (int)end : 1, end ? path : ".");
+}

@@ -1,0 +1,49 @@
+/* Blocking file calls that finish their work or say which path failed and why. All reading,
+ * writing, syncing and renaming outside the pipeline goes through here, which is where tests inject
+ * faults. */
+#ifndef MG_BASE_FILE_H
+#define MG_BASE_FILE_H
+
+#include "base/error.h"
+
+#define MG_PATH_MAX 4096
+
+/* A zeroed mg_file is closed. Any thread may read or write an open one. */
+typedef struct {
+  int fd;
+  char *path; /* for messages; NULL when closed */
+} mg_file;
+
+/* `flags` are open(2)'s. */
+mg_status mg_file_open(mg_file *file, const char *path, int flags, mg_error *error);
+/* A file with no name in `folder`: even a killed process leaves nothing behind. */
+mg_status mg_file_temporary(mg_file *file, const char *folder, mg_error *error);
+void mg_file_close(mg_file *file);
+
+/* Turns O_DIRECT on or off for every user of the file, and returns whether it is now on. Requests
+ * must then be aligned to MG_PAGE. */
+bool mg_file_set_direct(const mg_file *file, bool direct);
+
+/* Exactly `size` bytes; a file that ends sooner is damaged. */
+mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t offset,
+                       mg_error *error);
+mg_status mg_file_write(const mg_file *file, const void *bytes, size_t size, uint64_t offset,
+                        mg_error *error);
+/* At the file's own position, so also for pipes. *got is below `size` only at the end. */
+mg_status mg_file_read_next(const mg_file *file, void *bytes, size_t size, size_t *got,
+                            mg_error *error);
+mg_status mg_file_write_next(const mg_file *file, const void *bytes, size_t size, mg_error *error);
+
+mg_status mg_file_size(const mg_file *file, uint64_t *size, mg_error *error);
+mg_status mg_file_sync(const mg_file *file, mg_error *error);
+mg_status mg_folder_sync(const char *folder, mg_error *error);
+
+/* Renames a synced file or folder into place, with its parent synced before and after. */
+mg_status mg_publish(const char *from, const char *to, mg_error *error);
+
+mg_status mg_path_join(char path[MG_PATH_MAX], const char *folder, const char *name,
+                       mg_error *error);
+/* The folder that holds `path`; "." for a bare name. */
+void mg_path_parent(char parent[MG_PATH_MAX], const char *path);
+
+#endif

@@ -1,0 +1,23 @@
+/* Threads for work outside the pipeline. */
+#ifndef MG_BASE_PARALLEL_H
+#define MG_BASE_PARALLEL_H
+
+#include <pthread.h>
+
+#include "base/error.h"
+
+/* Resident memory that a thread costs before it takes any: stack, and the allocator's caches. */
+#define MG_THREAD_BYTES (96 * MG_KIB)
+
+/* Starts a thread with every asynchronous signal blocked, so that the program's own get them. */
+mg_status mg_thread_start(pthread_t *thread, const char *name, void *(*body)(void *),
+                          void *argument, mg_error *error);
+
+typedef mg_status mg_item_work(void *context, uint32_t worker, uint64_t item, mg_error *error);
+
+/* Deals the items, in ascending order, to at most `threads` workers; the caller is worker 0. After
+ * a failure no more are dealt, and the error is that of the lowest item that failed. */
+mg_status mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void *context,
+                      mg_error *error);
+
+#endif

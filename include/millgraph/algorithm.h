@@ -1,0 +1,199 @@
+/* For algorithms: the descriptor, keys, vertex arrays and results. Built-ins and plug-ins alike.
+ *
+ * Caveats first.
+ * - Failure is sticky. After the first failure, or a request to stop, every call on the run does
+ *   nothing and returns NULL, 0 or false, and the runtime calls no further stage. So check only
+ *   before you follow a pointer, and end your own loops when an operator returns false.
+ * - Call these functions from the stages, never from a kernel, except where one says otherwise.
+ * - Vertices are numbered from 0 in the store's own order, which is not the order of the users'
+ *   ids. A vertex's *ordinal* is its place in ascending id; break ties by it.
+ * - The run owns every handle and all memory that it returns, and frees them when it ends. */
+#ifndef MILLGRAPH_ALGORITHM_H
+#define MILLGRAPH_ALGORITHM_H
+
+#include "status.h"
+
+/* Rises when a release adds to what an algorithm may use. A later one than the host's is refused.
+ */
+#define MG_INTERFACE 1
+
+typedef uint32_t mg_vertex;
+#define MG_NONE UINT32_MAX /* no vertex; in an array of uint32_t, also infinity */
+
+typedef struct mg_run mg_run;     /* one run of one algorithm */
+typedef struct mg_array mg_array; /* an element a vertex, in memory or on disk */
+typedef struct mg_set mg_set;     /* a set of vertices, in memory */
+typedef struct mg_edges mg_edges; /* rows of edges: the store's, or a view's */
+
+/* ---- The descriptor ---- */
+
+typedef enum {
+  MG_KEY_BOOL,
+  MG_KEY_INTEGER,
+  MG_KEY_REAL,
+  MG_KEY_TEXT,     /* with `choices`, one of them */
+  MG_KEY_VERTEX,   /* a user's id, which must be in the graph */
+  MG_KEY_VERTICES, /* a list of them; repeats are dropped */
+  MG_KEY_FILE,     /* a path; the file's contents are part of the job's identity */
+  MG_KEY_PAIRS     /* a list of two-text lists, or a table of name to text; read as 2n texts */
+} mg_key_type;
+
+/* One key of the job's [algorithm] table. The runtime validates it and writes its help. */
+typedef struct {
+  const char *name;
+  mg_key_type type;
+  const char *fallback; /* the default as a user would write it, or NULL for none */
+  const char *help;     /* a phrase, in lower case */
+  bool required;
+  double least, most;  /* inclusive limits of a number; none when both are 0 */
+  const char *choices; /* separated by '|' */
+} mg_key;
+
+enum {
+  MG_EXTERNAL = 1,  /* may run with its arrays on disk: see mg_needs_memory() */
+  MG_ASCENDING = 2, /* output.top keeps the smallest values of the first column */
+  MG_TABLE = 4,     /* the result is rows given to mg_emit(), not one row a vertex */
+  MG_RAGGED = 8     /* with MG_TABLE: no header, and rows of any length of the one column's type */
+};
+
+/* The runtime calls setup, start, step until it returns false, and finish. `state` is state_size
+ * zeroed bytes. A resumed run restores the arrays, sets and kept memory instead of calling start.
+ */
+typedef struct {
+  uint32_t size;      /* sizeof(mg_algorithm) */
+  uint32_t interface; /* MG_INTERFACE */
+  const char *name;
+  const char *help; /* one line, then optionally a blank line and paragraphs */
+  const mg_key *keys;
+  uint32_t key_count;
+  uint32_t key_size; /* sizeof(mg_key) */
+  uint32_t flags;
+  size_t state_size;
+  /* Reads keys and declares arrays, sets, edges and memory, so that the planner can split the
+   * budget. It runs no operator, and is all that `mgrun plan` calls. */
+  void (*setup)(mg_run *run, void *state);
+  void (*start)(mg_run *run, void *state); /* sets the first values; may be NULL */
+  /* One round, and whether another is needed; may be NULL. Checkpoints fall between rounds. */
+  bool (*step)(mg_run *run, void *state);
+  void (*finish)(mg_run *run, void *state); /* names the results; may still run operators */
+} mg_algorithm;
+
+/* A plug-in is a shared object that defines this symbol. */
+MG_API const mg_algorithm mg_plugin;
+
+/* The built-in algorithms, from index 0 until NULL. */
+MG_API const mg_algorithm *mg_builtin(size_t index);
+
+/* ---- The run ---- */
+
+MG_API uint32_t mg_vertex_count(const mg_run *run);
+MG_API uint64_t mg_edge_count(const mg_run *run); /* an undirected edge counts once */
+MG_API bool mg_is_directed(const mg_run *run);
+MG_API bool mg_is_weighted(const mg_run *run);
+MG_API uint32_t mg_worker_count(const mg_run *run); /* kernels run as workers 0 to this - 1 */
+MG_API uint64_t mg_round(const mg_run *run);        /* rounds finished, resumed ones included */
+MG_API bool mg_running(const mg_run *run);          /* false after a failure or a stop */
+
+/* Fails the run with MG_INVALID and this message. A kernel may call it. */
+MG_API void mg_refuse(mg_run *run, const char *format, ...) MG_PRINTF(2, 3);
+/* Refuses a graph with a negative weight, and names such an edge. */
+MG_API void mg_refuse_negative_weights(mg_run *run);
+/* Tells the progress display how much of the work is done, from 0 to 1. */
+MG_API void mg_set_progress(mg_run *run, double done);
+
+/* ---- Keys: in any stage ---- */
+
+MG_API size_t mg_key_count(mg_run *run, const char *name);    /* values held; 0 if it has none */
+MG_API int64_t mg_key_integer(mg_run *run, const char *name); /* also a bool, or a choice's index */
+MG_API double mg_key_real(mg_run *run, const char *name);
+MG_API const char *mg_key_text(mg_run *run, const char *name, size_t index);
+/* The mg_key_count() vertices of an MG_KEY_VERTEX or MG_KEY_VERTICES, ascending. */
+MG_API const mg_vertex *mg_key_vertices(mg_run *run, const char *name);
+
+/* ---- Declarations: in setup only ---- */
+
+enum {
+  MG_TRANSIENT = 1 /* holds nothing that the next round needs, so checkpoints leave it out */
+};
+
+/* An array of zeroed elements of element_size bytes. */
+MG_API mg_array *mg_array_new(mg_run *run, size_t element_size, uint32_t flags);
+/* An empty set. It implies mg_needs_memory(). */
+MG_API mg_set *mg_set_new(mg_run *run, uint32_t flags);
+/* Promises mg_alloc() at least `least` bytes, and as many more up to `wanted` as can be spared. */
+MG_API void mg_reserve(mg_run *run, size_t least, size_t wanted);
+/* Makes these bytes, which hold no pointers, part of every checkpoint. They must stay in place. */
+MG_API void mg_keep(mg_run *run, void *bytes, size_t size);
+/* Says that this run needs its arrays in memory, though the algorithm is MG_EXTERNAL. Only runs
+ * with their arrays in memory may use mg_array_data(), sets and mg_scan(). */
+MG_API void mg_needs_memory(mg_run *run);
+/* Whether arrays of this many bytes a vertex in all would be held in memory. */
+MG_API bool mg_fits_in_memory(const mg_run *run, size_t bytes_per_vertex);
+
+/* ---- Memory, arrays and sets: after setup ---- */
+
+/* Zeroed memory out of what was reserved, aligned to 64 bytes; and how much of that is left. */
+MG_API void *mg_alloc(mg_run *run, size_t size);
+MG_API void mg_free(mg_run *run, void *memory);
+MG_API size_t mg_alloc_room(const mg_run *run);
+
+/* All the elements. The pointer holds until the array is swapped. */
+MG_API void *mg_array_data(mg_run *run, mg_array *array);
+/* One element, wherever the array lives. On disk this is slow: use it for a few vertices. */
+MG_API bool mg_array_get(mg_run *run, mg_array *array, mg_vertex vertex, void *element);
+MG_API bool mg_array_set(mg_run *run, mg_array *array, mg_vertex vertex, const void *element);
+MG_API bool mg_array_fill(mg_run *run, mg_array *array, const void *element);
+/* Exchanges the contents of two arrays of one element size, at no cost. */
+MG_API void mg_array_swap(mg_run *run, mg_array *a, mg_array *b);
+
+/* A bit a vertex, for the mg_bit_*() helpers; valid for the whole run. */
+MG_API uint64_t *mg_set_bits(mg_run *run, mg_set *set);
+MG_API void mg_set_fill(mg_run *run, mg_set *set, bool member);
+
+typedef enum { MG_OUT_DEGREE, MG_IN_DEGREE, MG_ORDINAL } mg_property;
+/* Fills an array of uint32_t from the store, without reading edges. A self-loop counts once. */
+MG_API bool mg_load(mg_run *run, mg_array *array, mg_property property);
+/* Fills an array of doubles from the file of ids and numbers that a key names; missing ids get 0.
+ */
+MG_API bool mg_load_reals(mg_run *run, mg_array *array, const char *key);
+/* Fills an array of uint32_t from a file of ids and labels, with the index of each label's first
+ * place in `labels`; MG_NONE for any other label, and for missing ids. */
+MG_API bool mg_load_labels(mg_run *run, mg_array *array, const char *key, const char *const *labels,
+                           size_t count);
+
+/* Counts the distinct values of an array of uint32_t, each below the vertex count, and how often
+ * the commonest occurs. */
+MG_API bool mg_tally(mg_run *run, mg_array *array, uint64_t *distinct, uint64_t *largest);
+
+/* ---- Results: in finish only ---- */
+
+typedef enum {
+  MG_COLUMN_U8,
+  MG_COLUMN_U32,
+  MG_COLUMN_I64,
+  MG_COLUMN_F32,
+  MG_COLUMN_F64,
+  MG_COLUMN_HOPS,    /* uint32_t, and MG_NONE is infinity */
+  MG_COLUMN_VERTEX,  /* mg_vertex, shown as its id; MG_NONE is an empty cell */
+  MG_COLUMN_ORDINAL, /* the same, given by its ordinal */
+  MG_COLUMN_TEXT     /* in an MG_TABLE only */
+} mg_column_type;
+
+/* Adds a column after `vertex`. In an MG_TABLE `array` is NULL, and there is no `vertex` column. */
+MG_API void mg_column(mg_run *run, const char *name, mg_column_type type, mg_array *array);
+
+typedef union {
+  int64_t integer; /* also a vertex or an ordinal */
+  double real;
+  const char *text;
+} mg_cell;
+
+/* Appends a row to an MG_TABLE, after its columns are named. The kernel of an MG_ORDERED scan may
+ * call it. */
+MG_API bool mg_emit(mg_run *run, const mg_cell *cells, size_t count);
+
+/* Adds a number, or a list of them, to the report's `result`. */
+MG_API void mg_summary(mg_run *run, const char *name, double value);
+MG_API void mg_summary_list(mg_run *run, const char *name, const double *values, size_t count);
+
+#endif

@@ -1,0 +1,68 @@
+/* Views: edge sets derived from a store, and kept in its work folder for later runs. */
+#ifndef MG_IO_VIEW_VIEW_H
+#define MG_IO_VIEW_VIEW_H
+
+#include "io/store/store.h"
+
+/* A view is built inside the budget's room, all of which it may use, and found again by its name
+ * and the store's identity. One that is damaged is built anew. */
+typedef struct {
+  const mg_store *store;
+  const mg_env *env;
+  const char
+      *folder; /* where views are kept; with NULL they go to scratch, and vanish on closing */
+} mg_view_home;
+
+/* Both directions merged: each neighbour once, with the least weight, and no self-loops. */
+mg_status mg_view_simple(const mg_view_home *home, mg_edge_set **view, mg_error *error);
+
+typedef struct {
+  const mg_edge_set *from;
+  const char *name; /* NULL for a view that is not kept */
+  bool sorted, weights;
+  /* Sets a key for each edge, or MG_DELETE; `weights` is never NULL. One call at a time. */
+  void (*key)(void *context, const mg_decoded *block, const double *weights, uint64_t *keys);
+  void *context;
+} mg_view_recipe;
+
+mg_status mg_view_derive(const mg_view_home *home, const mg_view_recipe *recipe, mg_edge_set **view,
+                         mg_error *error);
+void mg_view_close(mg_edge_set *view);
+
+/* ---- M-Flash's grid ---- */
+
+#define MG_MIRRORS_PER_BLOCK 1024
+
+/* The edges whose row is in one interval and whose neighbour is in another, in whole blocks with
+ * ascending rows. Rows are vertices. In a dense cell a neighbour is its offset in the source
+ * interval. In a sparse one it is an index into the cell's mirrors: the ascending offsets of the
+ * sources that the cell uses, which are the neighbours of blocks of their own, each but the last
+ * holding exactly MG_MIRRORS_PER_BLOCK. */
+typedef struct {
+  uint32_t target, source; /* intervals */
+  uint64_t first_block, blocks, edges;
+  uint32_t least_source, greatest_source; /* offsets */
+  uint32_t mirrors;                       /* 0 in a dense cell */
+  uint64_t first_mirror_block;
+} mg_grid_cell;
+
+typedef struct {
+  mg_edge_set *set;
+  size_t cell_count;
+  mg_grid_cell *cells; /* those with edges, by target and then source */
+} mg_grid;
+
+typedef struct {
+  const mg_edge_set *from;
+  const char *name; /* of `from`; the other fields are added to it */
+  uint32_t shift;   /* an interval is 1 << shift vertices */
+  bool weights;
+  bool no_diagonal;       /* leaves out the cells whose source is their target */
+  uint32_t mirrors_below; /* a cell with fewer distinct sources than this is sparse */
+} mg_grid_recipe;
+
+mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, mg_grid **grid,
+                       mg_error *error);
+void mg_grid_close(mg_grid *grid);
+
+#endif

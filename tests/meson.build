@@ -1,0 +1,19 @@
+test_deps = [core_dep, dependency('cmocka')]
+test_support = static_library('test_support', 'support.c', dependencies: test_deps)
+
+# Each folder lists its cmocka programs by name: NAME is built from FOLDER/test_NAME.c. Those in
+# `concurrent` start threads, and also run under ThreadSanitizer. Sources in `shared` are linked
+# into each program of the folder.
+foreach folder : ['base', 'device', 'input', 'sort', 'store', 'import', 'view', 'results', 'sched',
+                  'runtime', 'job', 'algos', 'profile', 'faults', 'cli']
+  serial = []
+  concurrent = []
+  shared = []
+  subdir(folder)
+  foreach name : serial + concurrent
+    program = executable(folder + '_' + name, folder / 'test_' + name + '.c', shared,
+      dependencies: test_deps, link_with: test_support)
+    test(folder + '_' + name, program, timeout: 300,
+      suite: name in concurrent ? [folder, 'concurrent'] : [folder])
+  endforeach
+endforeach
