@@ -1,0 +1,224 @@
+/* Records spans, rounds and phases in memory that is taken once. When a table fills, neighbours are
+ * merged, so a job of hours keeps all its totals and loses only detail. A worker writes to its own
+ * lane alone, so recording a span takes no lock. */
+#include "runtime/profile/recorder.h"
+
+#include <pthread.h>
+
+#include "base/clock.h"
+#include "runtime/profile/timeline.h"
+
+#define MAX_GROUPS 512
+#define MAX_PHASES 128
+#define MIN_STRETCHES 8 /* of a lane; workers that would get fewer go unrecorded */
+
+struct mg_recorder {
+  mg_budget *budget;
+  double origin, run_start;
+
+  void *arena; /* the lanes, then their stretches */
+  size_t arena_size;
+  mg_lane *lanes;
+  size_t lane_count;
+  uint32_t first_lane[MG_POOL_COUNT], workers[MG_POOL_COUNT];
+
+  pthread_mutex_t lock; /* guards the rest */
+  mg_round_group groups[MAX_GROUPS];
+  size_t group_count;
+  uint64_t group_rounds; /* how many rounds fill a group */
+  mg_phase phases[MAX_PHASES];
+  size_t phase_count;
+};
+
+mg_status mg_recorder_open(const mg_env *env, mg_recorder **recorder, mg_error *error) {
+  mg_recorder *self = NULL;
+  MG_TRY(MG_TAKE(env->budget, self, 1, "the profile", error));
+  self->budget = env->budget;
+  self->origin = mg_now();
+  self->group_rounds = 1;
+  pthread_mutex_init(&self->lock, NULL);
+  /* The upper limit keeps the page near a megabyte. */
+  self->arena_size = mg_clamp(env->memory / 64, 256 * MG_KIB, 2 * MG_MIB);
+  self->arena = mg_take(env->budget, self->arena_size, "the profile", error);
+  if (!self->arena) {
+    mg_recorder_close(self);
+    return mg_refusal(error);
+  }
+  *recorder = self;
+  return MG_OK;
+}
+
+void mg_recorder_close(mg_recorder *recorder) {
+  if (!recorder) return;
+  pthread_mutex_destroy(&recorder->lock);
+  mg_give(recorder->budget, recorder->arena, recorder->arena_size);
+  MG_GIVE(recorder->budget, recorder, 1);
+}
+
+void mg_recorder_begin(mg_recorder *recorder, const uint32_t workers[MG_POOL_COUNT]) {
+  if (!recorder) return;
+  recorder->run_start = mg_now() - recorder->origin;
+  size_t least_lane = sizeof(mg_lane) + MIN_STRETCHES * sizeof(mg_stretch);
+  size_t most_workers = recorder->arena_size / least_lane / MG_POOL_COUNT;
+  uint32_t count = 0;
+  for (int pool = 0; pool < MG_POOL_COUNT; pool++) {
+    recorder->first_lane[pool] = count;
+    recorder->workers[pool] = (uint32_t)MG_MIN(workers[pool], most_workers);
+    count += recorder->workers[pool];
+  }
+  recorder->lanes = recorder->arena;
+  recorder->lane_count = count;
+  if (!count) return;
+
+  size_t capacity = (recorder->arena_size / count - sizeof(mg_lane)) / sizeof(mg_stretch);
+  mg_lane *lane = recorder->lanes;
+  mg_stretch *next = (mg_stretch *)(recorder->lanes + count);
+  for (int pool = 0; pool < MG_POOL_COUNT; pool++)
+    for (uint32_t worker = 0; worker < recorder->workers[pool]; worker++, next += capacity)
+      *lane++ = (mg_lane){.stretches = next, .capacity = capacity, .pool = pool, .worker = worker};
+}
+
+/* ---- Spans ---- */
+
+/* Merges `next` into the stretch before it, if the two fit in the grain. */
+static bool absorb(mg_stretch *last, const mg_stretch *next, double grain) {
+  if (next->end - last->start > grain || last->tasks > UINT32_MAX - next->tasks) return false;
+  if (next->busy > last->busy) last->name = next->name;
+  last->end = next->end;
+  last->bytes += next->bytes;
+  last->tasks += next->tasks;
+  last->busy += next->busy;
+  last->latency += next->latency;
+  last->queued += (next->queued - last->queued) * (float)next->tasks / (float)last->tasks;
+  return true;
+}
+
+/* Widens the grain until a quarter of the lane is free, so a span costs constant time on average.
+ */
+static void coarsen(mg_lane *lane) {
+  double extent = lane->stretches[lane->count - 1].end - lane->stretches[0].start;
+  while (lane->count > lane->capacity / 4 * 3) {
+    lane->grain = MG_MAX(lane->grain * 1.5, extent / (double)lane->capacity / 4 + 1e-9);
+    size_t last = 0;
+    for (size_t i = 1; i < lane->count; i++)
+      if (!absorb(&lane->stretches[last], &lane->stretches[i], lane->grain))
+        lane->stretches[++last] = lane->stretches[i];
+    lane->count = last + 1;
+  }
+}
+
+/* A read that began at `start` and is only now complete kept the loader busy through every gap
+ * since. */
+static void fill_gaps(mg_lane *lane, double start) {
+  for (size_t i = lane->count; i-- > 0 && lane->stretches[i].start > start;) {
+    mg_stretch *stretch = &lane->stretches[i];
+    stretch->start = i ? MG_MAX(start, stretch[-1].end) : start;
+    stretch->busy = (float)(stretch->end - stretch->start);
+  }
+}
+
+void mg_recorder_span(mg_recorder *recorder, mg_pool pool, uint32_t worker, const mg_span *span) {
+  if (!recorder || worker >= recorder->workers[pool]) return;
+  mg_lane *lane = &recorder->lanes[recorder->first_lane[pool] + worker];
+  if (lane->count == lane->capacity) coarsen(lane);
+  mg_stretch next = {.name = span->name,
+                     .start = span->start - recorder->origin,
+                     .end = span->end - recorder->origin,
+                     .bytes = span->bytes,
+                     .tasks = 1,
+                     .latency = (float)(span->end - span->start),
+                     .queued = (float)span->queued};
+  mg_stretch *last = lane->count ? &lane->stretches[lane->count - 1] : NULL;
+  if (last && next.start < last->end) {
+    fill_gaps(lane, next.start);
+    next.start = last->end;
+  }
+  next.end = MG_MAX(next.start, next.end);
+  next.busy = (float)(next.end - next.start);
+  if (!last || !absorb(last, &next, lane->grain)) lane->stretches[lane->count++] = next;
+}
+
+/* ---- Rounds and phases ---- */
+
+static void add_rounds(mg_round_group *group, const mg_round_group *more) {
+  mg_traffic *sum = &group->sum.traffic;
+  const mg_traffic *traffic = &more->sum.traffic;
+  sum->read_bytes += traffic->read_bytes;
+  sum->written_bytes += traffic->written_bytes;
+  sum->cached_bytes += traffic->cached_bytes;
+  sum->cache_hits += traffic->cache_hits;
+  sum->skipped_bloom += traffic->skipped_bloom;
+  sum->skipped_converged += traffic->skipped_converged;
+  sum->skipped_resident += traffic->skipped_resident;
+  sum->skipped_unchanged += traffic->skipped_unchanged;
+  sum->filter_passes += traffic->filter_passes;
+  sum->needless_passes += traffic->needless_passes;
+  for (int state = 0; state < MG_STATE_COUNT; state++)
+    group->sum.entered[state] += more->sum.entered[state];
+  group->sum.active += more->sum.active;
+  group->sum.end = more->sum.end;
+  group->rounds += more->rounds;
+}
+
+static void pair_groups(mg_recorder *recorder) {
+  for (size_t i = 0; i < MAX_GROUPS / 2; i++) {
+    recorder->groups[i] = recorder->groups[2 * i];
+    add_rounds(&recorder->groups[i], &recorder->groups[2 * i + 1]);
+  }
+  recorder->group_count = MAX_GROUPS / 2;
+  recorder->group_rounds *= 2;
+}
+
+void mg_recorder_round(mg_recorder *recorder, const mg_round_stats *round) {
+  if (!recorder) return;
+  mg_round_group one = {*round, 1};
+  one.sum.start -= recorder->origin;
+  one.sum.end -= recorder->origin;
+  pthread_mutex_lock(&recorder->lock);
+  size_t count = recorder->group_count;
+  if (count && recorder->groups[count - 1].rounds < recorder->group_rounds) {
+    add_rounds(&recorder->groups[count - 1], &one);
+  } else {
+    if (count == MAX_GROUPS) pair_groups(recorder);
+    recorder->groups[recorder->group_count++] = one;
+  }
+  pthread_mutex_unlock(&recorder->lock);
+}
+
+/* Makes room by letting the shortest phase count as part of the one before it. */
+static void drop_shortest_phase(mg_recorder *recorder) {
+  mg_phase *phases = recorder->phases;
+  size_t shortest = 1;
+  for (size_t i = 2; i + 1 < recorder->phase_count; i++)
+    if (phases[i + 1].start - phases[i].start < phases[shortest + 1].start - phases[shortest].start)
+      shortest = i;
+  recorder->phase_count--;
+  for (size_t i = shortest; i < recorder->phase_count; i++) phases[i] = phases[i + 1];
+}
+
+void mg_recorder_phase(mg_recorder *recorder, const char *phase) {
+  if (!recorder) return;
+  pthread_mutex_lock(&recorder->lock);
+  size_t count = recorder->phase_count;
+  if (!count || strcmp(recorder->phases[count - 1].name, phase) != 0) {
+    if (count == MAX_PHASES) drop_shortest_phase(recorder);
+    recorder->phases[recorder->phase_count++] = (mg_phase){phase, mg_now() - recorder->origin};
+  }
+  pthread_mutex_unlock(&recorder->lock);
+}
+
+mg_timeline mg_recorder_timeline(const mg_recorder *recorder) {
+  return (mg_timeline){.run_start = recorder->run_start,
+                       .now = mg_now() - recorder->origin,
+                       .lanes = recorder->lanes,
+                       .lane_count = recorder->lane_count,
+                       .groups = recorder->groups,
+                       .group_count = recorder->group_count,
+                       .phases = recorder->phases,
+                       .phase_count = recorder->phase_count};
+}
+
+const char *mg_pool_name(mg_pool pool) {
+  static const char *const names[] = {"loader", "evaluator", "discharger"};
+  return names[pool];
+}
