@@ -1,0 +1,85 @@
+/* The external sort, of records of 64-bit words and of byte strings. A sort stays inside its
+ * allowance, holds at most one file, and touches the disk only when its records do not fit.
+ * Use: open, add, finish, read with next until nothing is left, close. */
+#ifndef MG_IO_SORT_SORT_H
+#define MG_IO_SORT_SORT_H
+
+#include "base/env.h"
+
+#define MG_SORT_LEAST_MEMORY MG_MIB /* a smaller allowance is raised to this */
+#define MG_SORT_MOST_WORDS 2048
+
+typedef struct mg_sort mg_sort;
+
+typedef struct {
+  uint32_t words;     /* in a record */
+  uint32_t key_words; /* the leading words that order the records: unsigned, the first weighing
+                         most. Equal keys come out in an order that depends on timing */
+  bool unique;        /* of the records with one key, only one comes out */
+  uint32_t writers;   /* threads that add at once; 0 is 1. See mg_sort_writers() */
+  size_t memory;      /* the most that is taken from the budget at any moment */
+  uint64_t expected;  /* about how many records will come, or 0. It affects only speed */
+  /* Optional, and only for speed: first words drawn evenly from all that will come, in any order.
+   * Without them the first records stand in, which costs sorted input one more pass. */
+  const uint64_t *sample;
+  size_t sample_count;
+} mg_sort_options;
+
+/* How many of `threads` writers an allowance has room for; at least 1. */
+uint32_t mg_sort_writers(size_t memory, uint32_t threads);
+
+/* `env` outlives the sort, which uses its threads, scratch folder and stop flag. */
+mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sort **sort,
+                       mg_error *error);
+/* At any stage. NULL is ignored. */
+void mg_sort_close(mg_sort *sort);
+
+/* Copies `count` records. One thread at a time uses each `writer`. Batches of a few hundred records
+ * or more are fastest. */
+mg_status mg_sort_add(mg_sort *sort, uint32_t writer, const uint64_t *records, size_t count,
+                      mg_error *error);
+/* Ends the adding. What follows is for one thread. */
+mg_status mg_sort_finish(mg_sort *sort, mg_error *error);
+/* How many records were added. */
+uint64_t mg_sort_count(const mg_sort *sort);
+
+/* The next records in order; *count is 0 only at the end. The caller may overwrite them, and they
+ * are valid until the next call. Where a span ends depends on timing. */
+mg_status mg_sort_next(mg_sort *sort, uint64_t **records, size_t *count, mg_error *error);
+
+/* The same for a caller with threads of its own: all the spans that are ready, in order and none
+ * empty. A sort is read with this or with mg_sort_next(), not both. */
+typedef struct {
+  uint64_t *records;
+  size_t count;
+} mg_sort_span;
+mg_status mg_sort_next_spans(mg_sort *sort, mg_sort_span **spans, size_t *count, mg_error *error);
+
+/* Sorts records in memory, on the calling thread. `spare` is as large as `records`. */
+void mg_sort_records(uint64_t *records, uint64_t *spare, size_t count, uint32_t words,
+                     uint32_t key_words);
+
+/* ---- Byte strings ---- */
+
+#define MG_TEXT_SORT_LONGEST 8192
+
+typedef struct mg_text_sort mg_text_sort;
+
+/* Ordered by their bytes, a prefix first; equal ones in an order that depends on timing. */
+typedef struct {
+  const char *bytes;
+  uint32_t length; /* at most MG_TEXT_SORT_LONGEST */
+  uint64_t value;  /* the caller's */
+} mg_text_record;
+
+/* `writers` and `memory` are as in mg_sort_options. */
+mg_status mg_text_sort_open(uint32_t writers, size_t memory, const mg_env *env, mg_text_sort **sort,
+                            mg_error *error);
+void mg_text_sort_close(mg_text_sort *sort);
+mg_status mg_text_sort_add(mg_text_sort *sort, uint32_t writer, const mg_text_record *record,
+                           mg_error *error);
+mg_status mg_text_sort_finish(mg_text_sort *sort, mg_error *error);
+/* record->bytes is NULL at the end, and otherwise valid until the next call. */
+mg_status mg_text_sort_next(mg_text_sort *sort, mg_text_record *record, mg_error *error);
+
+#endif
