@@ -1,0 +1,34 @@
+/* The folder of a store: what is there, and the lock that lets one job at a time build in it. */
+#ifndef MG_IO_STORE_PLACE_H
+#define MG_IO_STORE_PLACE_H
+
+#include "base/env.h"
+#include "base/file.h"
+
+#define MG_STORE_WORK "work" /* the only part of a store that a run may change */
+
+typedef enum {
+  MG_PLACE_FREE,   /* missing, empty, or holding only what a killed import left */
+  MG_PLACE_STORE,  /* perhaps damaged, or of a later format: mg_store_open() tells */
+  MG_PLACE_FOREIGN /* a file, or someone else's folder: never touched */
+} mg_place;
+
+mg_status mg_store_place(const char *path, mg_place *place, mg_error *error);
+
+/* The lock is on the folder itself, so it needs no file and dies with its process. Readers need
+ * none. A zeroed one is not held. */
+typedef struct {
+  mg_file folder;
+  bool created;
+} mg_store_lock;
+
+/* Makes the folder if it is missing (but not its parent), waits with a notice while another job
+ * holds it, and clears what a killed job left. A foreign place is MG_INVALID. The other job may
+ * have built the very store that is wanted, so look again before building. While the lock is held,
+ * the folder can serve as env->scratch. */
+mg_status mg_store_lock_take(mg_store_lock *lock, const char *path, const mg_env *env,
+                             mg_error *error);
+/* Removes the folder if the lock made it and no store was published in it. */
+void mg_store_lock_release(mg_store_lock *lock);
+
+#endif
