@@ -26,9 +26,42 @@ foreach folder : ['base', 'io/device', 'io/input', 'io/sort', 'io/store', 'io/im
   subdir(folder)
 endforeach
 
-core = static_library('millgraph', sources, include_directories: includes, dependencies: deps,
-  gnu_symbol_visibility: 'hidden', pic: true)
-core_dep = declare_dependency(link_with: core, include_directories: includes, dependencies: deps)
+# The sources are compiled once, for both libraries. Only what is marked MG_API is visible.
+version_script = meson.current_source_dir() / 'include/millgraph.map'
+libraries = both_libraries('millgraph', sources,
+  include_directories: includes,
+  dependencies: deps,
+  gnu_symbol_visibility: 'hidden',
+  link_args: '-Wl,--version-script=' + version_script,
+  link_depends: version_script,
+  version: meson.project_version(),
+  install: true)
+core = libraries.get_static_lib()
 
-subdir('tools/mgrun')
-subdir('tests')
+# For the project's own programs, which reach behind the public header.
+core_dep = declare_dependency(link_with: core, include_directories: includes, dependencies: deps)
+# For those that load plug-ins: a plug-in finds the mg_ functions in the program that loads it.
+plugin_host_dep = declare_dependency(link_whole: core, link_args: '-Wl,--export-dynamic',
+  include_directories: includes, dependencies: deps)
+
+# For other projects, through dependency('millgraph').
+millgraph_dep = declare_dependency(
+  link_with: get_option('default_library') == 'static' ? core : libraries.get_shared_lib(),
+  include_directories: include_directories('include'))
+meson.override_dependency('millgraph', millgraph_dep)
+import('pkgconfig').generate(libraries,
+  name: 'Millgraph',
+  filebase: 'millgraph',
+  description: 'Graph analytics on one machine, for graphs larger than its memory')
+install_headers('include/millgraph.h')
+install_subdir('include/millgraph', install_dir: get_option('includedir'))
+
+if get_option('mgrun').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('tools/mgrun')
+  cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
+  if cmocka.found()
+    subdir('tests')
+  endif
+elif get_option('tests').enabled()
+  error('the tests need mgrun: pass -Dmgrun=enabled, or -Dtests=disabled')
+endif

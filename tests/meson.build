@@ -1,9 +1,9 @@
-test_deps = [core_dep, dependency('cmocka')]
+test_deps = [core_dep, cmocka]
 test_support = static_library('test_support', 'support.c', dependencies: test_deps)
 
 # Each folder lists its cmocka programs by name: NAME is built from FOLDER/test_NAME.c. Those in
 # `concurrent` start threads, and also run under ThreadSanitizer. Sources in `shared` are linked
-# into each program of the folder.
+# into each program of the folder. A test in the suite `plain` is not run under the sanitizers.
 foreach folder : ['base', 'device', 'input', 'sort', 'store', 'import', 'view', 'results', 'sched',
                   'runtime', 'job', 'algos', 'profile', 'faults', 'cli']
   serial = []
@@ -17,3 +17,5 @@ foreach folder : ['base', 'device', 'input', 'sort', 'store', 'import', 'view', 
       suite: name in concurrent ? [folder, 'concurrent'] : [folder])
   endforeach
 endforeach
+
+subdir('project')

@@ -1,0 +1,12 @@
+# Tests of the project as a whole. They compile or read files, and gain nothing from a sanitizer.
+project_env = {
+  'SOURCE_DIR': meson.project_source_root(),
+  'BUILD_DIR': meson.project_build_root(),
+  'CC': ' '.join(cc.cmd_array()),
+  'CXX': ' '.join(meson.get_compiler('cpp').cmd_array()),
+  'PYTHONDONTWRITEBYTECODE': '1',
+}
+foreach name : ['layering', 'header']
+  test('project_' + name, find_program('python3'), args: files('test_' + name + '.py'),
+    env: project_env, suite: ['project', 'plain'], timeout: 600)
+endforeach
