@@ -11,14 +11,21 @@ typedef struct mg_device mg_device;   /* shared by threads: the backend, and the
 typedef struct mg_channel mg_channel; /* one thread's requests in flight */
 
 /* Settles `backend` and `direct`, trying direct I/O on `sample`. `auto` falls back with a notice; a
- * choice that the host refuses is an error. */
+ * choice that the host refuses is an error. `sample` is left as it was: the caller makes its files
+ * direct with mg_file_set_direct(). `env` outlives the device. */
 mg_status mg_device_open(const mg_pipeline_settings *settings, const mg_file *sample,
                          const mg_env *env, mg_device **device, mg_error *error);
 void mg_device_close(mg_device *device);
 mg_backend mg_device_backend(const mg_device *device);
 bool mg_device_direct(const mg_device *device);
 
-/* Offset, size and memory are multiples of MG_PAGE. */
+/* Books a transfer on the emulated disk, and returns the moment at which that disk would finish it:
+ * 0 if none is emulated. Channels do this themselves; it is for I/O that goes round them. */
+double mg_device_book(mg_device *device, const mg_file *file, uint64_t offset, size_t size);
+/* Sleeps until that moment, or until the job is asked to stop. */
+void mg_device_await(const mg_device *device, double moment);
+
+/* Offset, size and memory are multiples of MG_PAGE. To read past the file's end is an error. */
 typedef struct mg_request {
   const mg_file *file;
   void *bytes;
@@ -28,6 +35,9 @@ typedef struct mg_request {
   void *owner; /* the caller's */
   /* The channel's own. */
   size_t done;
+  int cause;
+  uint16_t setbacks;
+  bool with_kernel;
   double due;
   struct mg_request *next;
 } mg_request;
@@ -43,11 +53,14 @@ void mg_channel_submit(mg_channel *channel, mg_request *request);
 
 /* Sleeps until a request is whole or has failed, and sets *request either way; short transfers and
  * interruptions are retried. Every submitted request comes back exactly once, and the kernel is
- * then done with its memory. Once the job is asked to stop, the emulated disk no longer delays. */
+ * then done with its memory. Once the job is asked to stop, the emulated disk no longer delays.
+ * With no request outstanding it is an error, and *request is NULL. */
 mg_status mg_channel_wait(mg_channel *channel, mg_request **request, mg_error *error);
 
 /* What kind of disk holds the file: from sysfs, through partitions, LVM and md, and where that says
  * "rotating" or nothing, by timing a few reads. Never MG_DEVICE_AUTO. */
 mg_device_kind mg_device_detect(const mg_file *file);
+/* What sysfs alone says of a block device: MG_DEVICE_AUTO if nothing. `root` is as in host.h. */
+mg_device_kind mg_device_listed(const char *root, unsigned major_number, unsigned minor_number);
 
 #endif
