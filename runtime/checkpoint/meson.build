@@ -1,1 +1,1 @@
-sources += files()
+sources += files('folder.c', 'format.c', 'reader.c', 'writer.c')
