@@ -1,1 +1,1 @@
-sources += files()
+sources += files('buckets.c', 'drain.c', 'radix.c', 'sort.c', 'spill.c', 'text.c')

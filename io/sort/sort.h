@@ -1,5 +1,5 @@
 /* The external sort, of records of 64-bit words and of byte strings. A sort stays inside its
- * allowance, holds at most one file, and touches the disk only when its records do not fit.
+ * allowance, holds at most four files, and touches the disk only when its records do not fit.
  * Use: open, add, finish, read with next until nothing is left, close. */
 #ifndef MG_IO_SORT_SORT_H
 #define MG_IO_SORT_SORT_H
@@ -14,7 +14,7 @@ typedef struct mg_sort mg_sort;
 typedef struct {
   uint32_t words;     /* in a record */
   uint32_t key_words; /* the leading words that order the records: unsigned, the first weighing
-                         most. Equal keys come out in an order that depends on timing */
+                         most. At most 8. Equal keys come out in an order that depends on timing */
   bool unique;        /* of the records with one key, only one comes out */
   uint32_t writers;   /* threads that add at once; 0 is 1. See mg_sort_writers() */
   size_t memory;      /* the most that is taken from the budget at any moment */

@@ -1,0 +1,1 @@
+concurrent += ['records', 'text']

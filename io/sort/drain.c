@@ -1,0 +1,224 @@
+/* The reading half of the external sort: sorts a window of buckets at a time, a bucket a thread.
+ * A bucket that is too large, as sorted input or a poor sample makes, is dealt again. */
+#include "base/parallel.h"
+#include "io/sort/radix.h"
+#include "io/sort/state.h"
+
+#define LARGEST_BUCKET_BYTES (64 * MG_MIB)
+
+mg_drain_shape mg_sort_drain_shape(const mg_sort *sort) {
+  uint32_t workers = MG_MIN(sort->dealer_count, sort->env->threads);
+  size_t share = (sort->work_bytes / workers - sort->read_bytes) / sort->record_bytes;
+  size_t largest = MG_MIN(share / 3, LARGEST_BUCKET_BYTES / sort->record_bytes);
+  return (mg_drain_shape){workers, largest, (share - largest) * workers};
+}
+
+/* ---- Sorting a window ---- */
+
+typedef struct {
+  mg_sort *sort;
+  mg_drain_shape shape;
+  mg_link chains[MG_MOST_SPANS];
+} window;
+
+static mg_status sort_bucket(void *context, uint32_t worker, uint64_t item, mg_error *error) {
+  window *view = context;
+  mg_sort *sort = view->sort;
+  const mg_sort_options *options = &sort->options;
+  size_t spare_bytes = view->shape.largest_bucket * sort->record_bytes;
+  uint8_t *own = sort->work + view->shape.window * sort->record_bytes +
+                 worker * (sort->read_bytes + spare_bytes);
+  uint64_t *spare = (uint64_t *)(own + sort->read_bytes);
+  mg_sort_span *span = &sort->spans[item];
+  uint64_t *to = spare;
+  for (mg_link link = view->chains[item]; link.size;) {
+    const void *body;
+    MG_TRY(mg_spill_read(&sort->spill, &link, own, &body, error));
+    to += mg_bucket_unpack(body, options->words, to) * options->words;
+  }
+  const uint64_t *sorted =
+      mg_radix_sort(spare, span->records, span->count, options->words, options->key_words);
+  if (options->unique)
+    span->count =
+        mg_copy_unique(span->records, sorted, span->count, options->words, options->key_words);
+  else if (sorted != span->records)
+    memcpy(span->records, sorted, span->count * sort->record_bytes);
+  return MG_OK;
+}
+
+/* Makes spans of the level's next buckets, up to one that is too large. */
+static mg_status sort_window(mg_sort *sort, mg_error *error) {
+  window view = {.sort = sort, .shape = mg_sort_drain_shape(sort)};
+  mg_level *level = sort->level;
+  size_t used = 0;
+  for (; level->next < level->count && sort->span_count < MG_MOST_SPANS; level->next++) {
+    const mg_bucket *bucket = &level->buckets[level->next];
+    uint64_t count = bucket->count;
+    if (count > view.shape.largest_bucket || used + count > view.shape.window) break;
+    if (!count) continue;
+    view.chains[sort->span_count] = bucket->chain;
+    sort->spans[sort->span_count++] =
+        (mg_sort_span){(uint64_t *)(sort->work + used * sort->record_bytes), count};
+    used += count;
+  }
+  return mg_parallel(view.shape.workers, sort->span_count, sort_bucket, &view, error);
+}
+
+/* ---- Dealing a bucket again ---- */
+
+/* A pass of several threads over a bucket. Its buffers are at the end of the work block. */
+typedef struct {
+  mg_sort *sort;
+  uint32_t workers;
+  uint8_t *buffers;
+  pthread_mutex_t lock; /* guards what follows */
+  mg_link link;
+  /* A survey of one key word. The first two of the sample are its least and greatest values. */
+  uint32_t word;
+  uint64_t step, skip;
+  uint64_t *sample;
+  size_t sampled;
+} bucket_pass;
+
+/* The next chunk's records, in the worker's buffer; *count is 0 at the end. */
+static mg_status next_chunk(bucket_pass *pass, uint32_t worker, uint64_t **records, size_t *count,
+                            mg_error *error) {
+  const mg_sort *sort = pass->sort;
+  uint8_t *buffer = pass->buffers + 2 * sort->read_bytes * worker;
+  const void *body = NULL;
+  MG_TRY(mg_check_stop(sort->env, error));
+  pthread_mutex_lock(&pass->lock);
+  mg_status status =
+      pass->link.size ? mg_spill_read(&sort->spill, &pass->link, buffer, &body, error) : MG_OK;
+  pthread_mutex_unlock(&pass->lock);
+  *records = (uint64_t *)(buffer + sort->read_bytes);
+  *count = body ? mg_bucket_unpack(body, sort->options.words, *records) : 0;
+  return status;
+}
+
+static mg_status survey(void *context, uint32_t worker, uint64_t item, mg_error *error) {
+  (void)item;
+  bucket_pass *pass = context;
+  size_t words = pass->sort->options.words;
+  for (;;) {
+    uint64_t *records;
+    size_t count;
+    MG_TRY(next_chunk(pass, worker, &records, &count, error));
+    if (!count) return MG_OK;
+    const uint64_t *keys = records + pass->word;
+    uint64_t least = UINT64_MAX;
+    uint64_t most = 0;
+    for (size_t i = 0; i < count; i++) {
+      least = MG_MIN(least, keys[i * words]);
+      most = MG_MAX(most, keys[i * words]);
+    }
+    pthread_mutex_lock(&pass->lock);
+    pass->sample[0] = MG_MIN(pass->sample[0], least);
+    pass->sample[1] = MG_MAX(pass->sample[1], most);
+    for (; pass->skip < count; pass->skip += pass->step)
+      pass->sample[pass->sampled++] = keys[pass->skip * words];
+    pass->skip -= count;
+    pthread_mutex_unlock(&pass->lock);
+  }
+}
+
+static mg_status deal_again(void *context, uint32_t worker, uint64_t item, mg_error *error) {
+  (void)item;
+  bucket_pass *pass = context;
+  for (;;) {
+    uint64_t *records;
+    size_t count;
+    MG_TRY(next_chunk(pass, worker, &records, &count, error));
+    if (!count) return MG_OK;
+    MG_TRY(mg_deal(&pass->sort->dealers[worker], &pass->sort->plan, records, count, error));
+  }
+}
+
+/* Leaves pass->word at the first key word that varies in the bucket, or past the last. */
+static mg_status find_varying_word(bucket_pass *pass, const mg_bucket *bucket, mg_error *error) {
+  for (; pass->word < pass->sort->options.key_words; pass->word++) {
+    pass->link = bucket->chain;
+    pass->sample[0] = UINT64_MAX;
+    pass->sample[1] = 0;
+    pass->sampled = 2;
+    pass->skip = 0;
+    MG_TRY(mg_parallel(pass->workers, pass->workers, survey, pass, error));
+    if (pass->sample[0] != pass->sample[1]) break;
+  }
+  return MG_OK;
+}
+
+/* Every split parts the least key from the greatest, so splitting ends. */
+static mg_status split(mg_sort *sort, const mg_bucket *bucket, mg_error *error) {
+  uint32_t workers = mg_sort_drain_shape(sort).workers;
+  size_t sample_size = MG_MIN(MG_SAMPLE_KEYS, sort->work_bytes / 128);
+  size_t memory =
+      sort->work_bytes - sample_size * sizeof(uint64_t) - 2 * sort->read_bytes * workers;
+  bucket_pass pass = {.sort = sort,
+                      .workers = workers,
+                      .sample = (uint64_t *)(sort->work + memory),
+                      .buffers = sort->work + memory + sample_size * sizeof(uint64_t),
+                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .word = sort->level->word,
+                      .step = mg_divide_up(bucket->count, sample_size - 2)};
+  MG_TRY(find_varying_word(&pass, bucket, error));
+  if (pass.word == sort->options.key_words) {
+    sort->same_key = bucket->chain;
+    return MG_OK;
+  }
+  MG_TRY(mg_sort_begin_level(sort, bucket->count, pass.word, workers, memory, error));
+  mg_splitters_choose(sort->splitters, pass.word, pass.sample, pass.sampled, 1,
+                      sort->plan.bucket_count);
+  pass.link = bucket->chain;
+  MG_TRY(mg_parallel(workers, workers, deal_again, &pass, error));
+  return mg_sort_end_level(sort, workers, error);
+}
+
+/* ---- Reading ---- */
+
+static mg_status read_same_key(mg_sort *sort, mg_error *error) {
+  const void *body;
+  MG_TRY(mg_spill_read(&sort->spill, &sort->same_key, sort->work, &body, error));
+  uint64_t *records = (uint64_t *)(sort->work + sort->read_bytes);
+  size_t count = mg_bucket_unpack(body, sort->options.words, records);
+  if (sort->options.unique) {
+    count = 1;
+    sort->same_key = (mg_link){0};
+  }
+  sort->spans[sort->span_count++] = (mg_sort_span){records, count};
+  return MG_OK;
+}
+
+/* Makes new spans if all have been handed out and any records are left. */
+static mg_status refill(mg_sort *sort, mg_error *error) {
+  if (sort->next_span < sort->span_count) return MG_OK;
+  sort->next_span = sort->span_count = 0;
+  while (sort->level && !sort->span_count) {
+    MG_TRY(mg_check_stop(sort->env, error));
+    mg_level *level = sort->level;
+    if (sort->same_key.size)
+      MG_TRY(read_same_key(sort, error));
+    else if (level->next == level->count)
+      mg_sort_pop_level(sort);
+    else if (level->buckets[level->next].count > mg_sort_drain_shape(sort).largest_bucket)
+      MG_TRY(split(sort, &level->buckets[level->next++], error));
+    else
+      MG_TRY(sort_window(sort, error));
+  }
+  return MG_OK;
+}
+
+mg_status mg_sort_next_spans(mg_sort *sort, mg_sort_span **spans, size_t *count, mg_error *error) {
+  MG_TRY(refill(sort, error));
+  *spans = sort->spans;
+  *count = sort->next_span = sort->span_count;
+  return MG_OK;
+}
+
+mg_status mg_sort_next(mg_sort *sort, uint64_t **records, size_t *count, mg_error *error) {
+  MG_TRY(refill(sort, error));
+  mg_sort_span span = sort->span_count ? sort->spans[sort->next_span++] : (mg_sort_span){0};
+  *records = span.records;
+  *count = span.count;
+  return MG_OK;
+}

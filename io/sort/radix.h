@@ -1,0 +1,20 @@
+/* The in-memory sort behind the external one. */
+#ifndef MG_IO_SORT_RADIX_H
+#define MG_IO_SORT_RADIX_H
+
+#include "base/common.h"
+
+/* Sorts `records`, and returns whichever of the two arrays then holds them. */
+uint64_t *mg_radix_sort(uint64_t *records, uint64_t *spare, size_t count, uint32_t words,
+                        uint32_t key_words);
+
+/* Copies the first of each run of equal keys, and returns how many. `to` may be `from`. */
+size_t mg_copy_unique(uint64_t *to, const uint64_t *from, size_t count, uint32_t words,
+                      uint32_t key_words);
+
+/* A loop, so that it unrolls where `words` is a constant. */
+MG_INLINE void mg_copy_record(uint64_t *to, const uint64_t *from, size_t words) {
+  for (size_t i = 0; i < words; i++) to[i] = from[i];
+}
+
+#endif

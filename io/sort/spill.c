@@ -1,0 +1,86 @@
+/* Places chunks in a spill's arena or files, and finds them again. */
+#include "io/sort/spill.h"
+
+void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent) {
+  *spill = (mg_spill){.env = env, .extent = extent};
+  pthread_mutex_init(&spill->lock, NULL);
+  /* An arena that cannot be had costs only speed. */
+  size_t size = mg_round_down(memory, extent);
+  mg_error ignored;
+  spill->arena = size ? mg_take(env->budget, size, "temporary data", &ignored) : NULL;
+  spill->arena_size = spill->arena ? size : 0;
+}
+
+void mg_spill_close(mg_spill *spill) {
+  if (!spill->env) return;
+  mg_give(spill->env->budget, spill->arena, spill->arena_size);
+  for (size_t i = 0; i < MG_SPILL_FILES; i++) mg_file_close(&spill->files[i]);
+  pthread_mutex_destroy(&spill->lock);
+  *spill = (mg_spill){0};
+}
+
+typedef struct {
+  size_t file;
+  uint64_t offset;
+} place;
+
+static place locate(const mg_spill *spill, uint64_t at) {
+  uint64_t number = (at - spill->arena_size) / spill->extent;
+  return (place){number % MG_SPILL_FILES,
+                 number / MG_SPILL_FILES * spill->extent + at % spill->extent};
+}
+
+static mg_status begin_extent(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
+  mg_status status = MG_OK;
+  pthread_mutex_lock(&spill->lock);
+  writer->at = spill->end;
+  spill->end += spill->extent;
+  bool in_memory = writer->at < spill->arena_size;
+  if (!in_memory) {
+    mg_file *file = &spill->files[locate(spill, writer->at).file];
+    if (!file->path) status = mg_file_temporary(file, spill->env->scratch, error);
+  }
+  pthread_mutex_unlock(&spill->lock);
+  if (status == MG_OK) writer->to = in_memory ? spill->arena + writer->at : writer->buffer;
+  return status;
+}
+
+mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
+  bool buffered = writer->to && writer->at >= spill->arena_size;
+  size_t used = writer->used;
+  writer->to = NULL;
+  writer->used = 0;
+  if (!buffered) return MG_OK;
+  place where = locate(spill, writer->at);
+  return mg_file_write(&spill->files[where.file], writer->buffer, used, where.offset, error);
+}
+
+mg_status mg_spill_append(mg_spill *spill, mg_spill_writer *writer, mg_link *chain, size_t size,
+                          void **body, mg_error *error) {
+  size_t whole = mg_chunk_bytes(size);
+  if (writer->used + whole > spill->extent) MG_TRY(mg_spill_flush(spill, writer, error));
+  if (!writer->to) MG_TRY(begin_extent(spill, writer, error));
+  pthread_mutex_lock(&spill->lock);
+  mg_link before = *chain;
+  *chain = (mg_link){writer->at + writer->used, whole};
+  pthread_mutex_unlock(&spill->lock);
+  uint8_t *chunk = writer->to + writer->used;
+  memcpy(chunk, &before, sizeof before);
+  *body = chunk + sizeof before;
+  writer->used += whole;
+  return MG_OK;
+}
+
+mg_status mg_spill_read(const mg_spill *spill, mg_link *link, void *buffer, const void **body,
+                        mg_error *error) {
+  const uint8_t *chunk = buffer;
+  if (link->at < spill->arena_size) {
+    chunk = spill->arena + link->at;
+  } else {
+    place where = locate(spill, link->at);
+    MG_TRY(mg_file_read(&spill->files[where.file], buffer, link->size, where.offset, error));
+  }
+  memcpy(link, chunk, sizeof *link);
+  *body = chunk + sizeof *link;
+  return MG_OK;
+}

@@ -1,0 +1,57 @@
+/* A spill: write-once chunks of bytes, kept in memory while there is room and then in nameless
+ * files. Each chunk points to the one before it in its chain, so no index is held in memory. */
+#ifndef MG_IO_SORT_SPILL_H
+#define MG_IO_SORT_SPILL_H
+
+#include <pthread.h>
+
+#include "base/env.h"
+#include "base/file.h"
+
+/* Writes to one file take turns in the kernel, so the extents are dealt over a few. */
+#define MG_SPILL_FILES 4
+
+/* Where a chunk is. A chain is the link to its newest chunk, and a zeroed link ends it. */
+typedef struct {
+  uint64_t at, size;
+} mg_link;
+
+/* Space is handed out in extents, from one range of addresses that begins in the arena. */
+typedef struct {
+  const mg_env *env;
+  size_t extent;
+  uint8_t *arena;
+  size_t arena_size;
+  pthread_mutex_t lock; /* guards what follows, and every chain while it grows */
+  uint64_t end;
+  mg_file files[MG_SPILL_FILES];
+} mg_spill;
+
+/* One thread's open extent. It starts zeroed, but for the buffer. */
+typedef struct {
+  uint8_t *buffer; /* the caller's, of one extent */
+  uint8_t *to;     /* the buffer, a place in the arena, or NULL between extents */
+  uint64_t at;
+  size_t used;
+} mg_spill_writer;
+
+/* What a chunk of `size` bytes takes of an extent, and of a reader's buffer. */
+static inline size_t mg_chunk_bytes(size_t size) { return sizeof(mg_link) + mg_round_up(size, 8); }
+
+/* Up to `memory` bytes stay in memory. `extent` is a multiple of MG_PAGE. */
+void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent);
+/* A zeroed spill is ignored. */
+void mg_spill_close(mg_spill *spill);
+
+/* Adds a chunk to a chain. The caller fills *body, which is aligned to 8 bytes, before it next uses
+ * this writer. */
+mg_status mg_spill_append(mg_spill *spill, mg_spill_writer *writer, mg_link *chain, size_t size,
+                          void **body, mg_error *error);
+/* Makes the writer's chunks readable. */
+mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *error);
+
+/* Reads the chunk at *link and moves that to the one before. *body is in `buffer` or the arena. */
+mg_status mg_spill_read(const mg_spill *spill, mg_link *link, void *buffer, const void **body,
+                        mg_error *error);
+
+#endif
