@@ -1,0 +1,2 @@
+serial += ['host']
+concurrent += ['channel']
