@@ -1,0 +1,84 @@
+/* A minimum spanning forest of the simple graph.
+ *
+ * Result: its edges, lightest first, each with the smaller id as the source.
+ * Method: Kruskal's, as in CLIP: take the edges in order of weight, and keep each that joins two
+ * trees. Without weights any order will do, and nothing is sorted.
+ * Cost: one sort, kept for later runs, and one pass; 8 bytes a vertex. */
+#include "catalogue.h"
+#include "simple.h"
+
+typedef struct {
+  mg_run *run;
+  mg_edges *edges;
+  mg_array *forest, *ordinals;
+  uint32_t *parent;
+  const uint32_t *ordinal;
+  double count, weight;
+} mst;
+
+static void setup(mg_run *run, void *state) {
+  mst *m = state;
+  m->run = run;
+  m->edges = mg_neighbours_new(run, mg_is_weighted(run) ? MG_WEIGHTS : 0);
+  m->forest = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
+  m->ordinals = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
+  mg_needs_memory(run);
+}
+
+/* Of an edge's two entries, the one in the lower vertex's row stands for it. */
+static void by_weight(void *context, const mg_block *block, uint64_t *keys) {
+  (void)context;
+  for (uint32_t i = 0; i < block->count; i++)
+    for (uint32_t e = block->begin[i]; e < block->end[i]; e++)
+      keys[e] = block->row[i] < block->neighbour[e] ? mg_real_key(block->weight[e]) : MG_DELETE;
+}
+
+static void keep_edge(mst *m, uint32_t a, uint32_t b, double weight) {
+  mg_cell row[] = {{.integer = a < b ? a : b}, {.integer = a < b ? b : a}, {.real = weight}};
+  mg_emit(m->run, row, 3);
+  m->count += 1;
+  m->weight += weight;
+}
+
+static void join_trees(void *context, const mg_block *block) {
+  mst *m = context;
+  for (uint32_t i = 0; i < block->count; i++)
+    for (uint32_t e = block->begin[i]; e < block->end[i]; e++) {
+      mg_vertex u = block->row[i];
+      mg_vertex v = block->neighbour[e];
+      if (u < v && mg_unite(m->parent, u, v))
+        keep_edge(m, m->ordinal[u], m->ordinal[v], block->weight ? block->weight[e] : 1);
+    }
+}
+
+static void finish(mg_run *run, void *state) {
+  mst *m = state;
+  mg_edges *lightest_first = m->edges;
+  if (mg_is_weighted(run))
+    lightest_first = mg_view(run, &(mg_view_op){sizeof(mg_view_op), m->edges, by_weight, NULL, true,
+                                                MG_WEIGHTS, "lightest-first"});
+  mg_load(run, m->ordinals, MG_ORDINAL);
+  m->ordinal = mg_array_data(run, m->ordinals);
+  m->parent = mg_array_data(run, m->forest);
+  if (!mg_running(run)) return;
+  for (mg_vertex v = 0, n = mg_vertex_count(run); v < n; v++) m->parent[v] = v;
+
+  mg_column(run, "source", MG_COLUMN_ORDINAL, NULL);
+  mg_column(run, "target", MG_COLUMN_ORDINAL, NULL);
+  mg_column(run, "weight", MG_COLUMN_F64, NULL);
+  mg_scan(run,
+          &(mg_scan_op){sizeof(mg_scan_op), lightest_first, join_trees, m, .flags = MG_ORDERED});
+  mg_summary(run, "edges", m->count);
+  mg_summary(run, "weight", m->weight);
+}
+
+const mg_algorithm mg_algorithm_mst = {
+    .size = sizeof(mg_algorithm),
+    .interface = MG_INTERFACE,
+    .name = "mst",
+    .help = "the edges of a minimum spanning forest",
+    .flags = MG_TABLE,
+    .state_size = sizeof(mst),
+    .setup = setup,
+    .finish = finish,
+};

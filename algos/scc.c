@@ -1,0 +1,194 @@
+/* Strongly connected components.
+ *
+ * Result: each vertex's component, named by its smallest id.
+ * Method: contract cycles until heights prove that none is left. Each group of vertices has a
+ * height, that of the longest path known out of it, and an heir, the next group on that path. An
+ * edge that leads down is on no cycle unless another edge does not, so a pass collects only the
+ * others. When a batch is full, Tarjan's search runs over it and the heirs: it merges the groups on
+ * each cycle, and raises the heights until all those edges lead down. Every batch merges or raises
+ * something, and a pass that collects nothing ends the run.
+ * Cost: a few passes over the out-edges, whatever the depth of the graph and its order in the
+ * store; 28 bytes a vertex, and a batch of 2 to 32 more. */
+#include "catalogue.h"
+
+#define CLOSED MG_NONE /* in `low` */
+
+typedef struct {
+  mg_vertex target;
+  uint32_t next; /* of the same group's edges; they count from 1, and 0 is none */
+} batched;
+
+enum { GROUP, HEIGHT, HEIR, FIRST, LOW, CALLER, OPEN, ARRAYS };
+
+typedef struct {
+  mg_edges *out;
+  mg_array *arrays[ARRAYS];
+  uint32_t vertices;
+  uint32_t *group; /* a union-find forest. All that follows is by a group's root */
+  uint32_t *height;
+  mg_vertex *heir;
+
+  batched *batch;
+  uint32_t *first;
+  uint32_t capacity, used;
+  uint64_t searches; /* in this pass */
+
+  /* Tarjan's search, without recursion. */
+  mg_vertex *open; /* the stack of groups that have been entered and have no component yet */
+  uint32_t opened;
+  uint32_t *low; /* 0 until entered, then the lowest place on that stack, from 1, that it reaches */
+  mg_vertex *caller;
+} scc;
+
+static void setup(mg_run *run, void *state) {
+  scc *s = state;
+  s->vertices = mg_vertex_count(run);
+  s->out = mg_edges_new(run, MG_OUT, 0);
+  for (int i = 0; i < ARRAYS; i++)
+    s->arrays[i] = mg_array_new(run, sizeof(uint32_t), i <= HEIR ? 0 : MG_TRANSIENT);
+  mg_needs_memory(run);
+  /* A search visits every vertex, so a batch must be of that order to pay for it. */
+  size_t least = (size_t)s->vertices / 4 + 64;
+  mg_reserve(run, least * sizeof(batched), 16 * least * sizeof(batched));
+}
+
+static bool find_arrays(mg_run *run, scc *s) {
+  uint32_t **data[ARRAYS] = {&s->group, &s->height, &s->heir, &s->first,
+                             &s->low,   &s->caller, &s->open};
+  for (int i = 0; i < ARRAYS; i++) *data[i] = mg_array_data(run, s->arrays[i]);
+  return mg_running(run);
+}
+
+static void start(mg_run *run, void *state) {
+  scc *s = state;
+  if (!find_arrays(run, s)) return;
+  for (mg_vertex v = 0; v < s->vertices; v++) s->group[v] = v;
+  mg_array_fill(run, s->arrays[HEIR], &(mg_vertex){MG_NONE});
+}
+
+/* ---- Searching a batch ---- */
+
+/* Returns the first edge to follow, that to the old heir. The height is worked out anew. */
+static mg_vertex enter(scc *s, mg_vertex v, mg_vertex caller) {
+  mg_vertex heir = s->heir[v];
+  s->open[s->opened++] = v;
+  s->low[v] = s->opened;
+  s->caller[v] = caller;
+  s->heir[v] = MG_NONE;
+  s->height[v] = 0;
+  return heir;
+}
+
+static mg_vertex take_edge(scc *s, mg_vertex v) {
+  if (!s->first[v]) return MG_NONE;
+  batched edge = s->batch[s->first[v]];
+  s->first[v] = edge.next;
+  return edge.target;
+}
+
+static void raise_to(scc *s, mg_vertex v, uint32_t height, mg_vertex heir) {
+  if (height <= s->height[v]) return;
+  s->height[v] = height;
+  s->heir[v] = heir;
+}
+
+static void close_component(scc *s, mg_vertex root) {
+  for (mg_vertex member = MG_NONE; member != root;) {
+    member = s->open[--s->opened];
+    s->low[member] = CLOSED;
+    s->group[member] = root;
+    raise_to(s, root, s->height[member], s->heir[member]);
+  }
+}
+
+static void search_from(scc *s, mg_vertex v) {
+  for (mg_vertex w = enter(s, v, MG_NONE);;) {
+    if (w == MG_NONE) w = take_edge(s, v);
+    if (w == MG_NONE) { /* return to the caller, whose edge to v is then judged */
+      if (s->open[s->low[v] - 1] == v) close_component(s, v);
+      w = v;
+      v = s->caller[w];
+      if (v == MG_NONE) return;
+    } else if (!s->low[w]) {
+      mg_vertex caller = v;
+      v = w;
+      w = enter(s, v, caller);
+      continue;
+    }
+    if (s->low[w] == CLOSED)
+      raise_to(s, v, s->height[s->group[w]] + 1, s->group[w]);
+    else if (s->low[w] < s->low[v])
+      s->low[v] = s->low[w];
+    w = MG_NONE;
+  }
+}
+
+static void search_batch(scc *s) {
+  memset(s->low, 0, s->vertices * sizeof *s->low);
+  for (mg_vertex v = 0; v < s->vertices; v++)
+    if (s->group[v] == v && !s->low[v]) search_from(s, v);
+  s->used = 0;
+  s->searches++;
+}
+
+/* ---- Passes ---- */
+
+static void collect_edges(void *context, const mg_block *block) {
+  scc *s = context;
+  for (uint32_t i = 0; i < block->count; i++) {
+    mg_vertex from = mg_find(s->group, block->row[i]);
+    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
+      if (s->group[block->neighbour[e]] == from) continue;
+      mg_vertex to = mg_find(s->group, block->neighbour[e]);
+      if (to == from || s->height[to] < s->height[from]) continue;
+      s->batch[++s->used] = (batched){to, s->first[from]};
+      s->first[from] = s->used;
+      if (s->used < s->capacity) continue;
+      search_batch(s);
+      from = mg_find(s->group, from);
+    }
+  }
+}
+
+static bool step(mg_run *run, void *state) {
+  scc *s = state;
+  if (!find_arrays(run, s)) return false;
+  if (!s->batch) {
+    size_t links = mg_alloc_room(run) / 64 * 64 / sizeof(batched);
+    s->capacity = (uint32_t)(links < UINT32_MAX ? links : UINT32_MAX) - 1;
+    s->batch = mg_alloc(run, ((size_t)s->capacity + 1) * sizeof(batched));
+  }
+  s->searches = 0;
+  if (!mg_scan(run,
+               &(mg_scan_op){sizeof(mg_scan_op), s->out, collect_edges, s, .flags = MG_ORDERED}))
+    return false;
+  if (s->used) search_batch(s);
+  /* The first pass starts with nothing leading down: if one batch held it all, none was missed. */
+  return s->searches > (mg_round(run) == 0 && s->capacity > mg_edges_size(s->out) ? 1 : 0);
+}
+
+static void finish(mg_run *run, void *state) {
+  scc *s = state;
+  if (!find_arrays(run, s) || !mg_load(run, s->arrays[LOW], MG_ORDINAL)) return;
+  uint32_t *label = s->low;
+  for (mg_vertex v = 0; v < s->vertices; v++) mg_lower(&label[mg_find(s->group, v)], label[v]);
+  for (mg_vertex v = 0; v < s->vertices; v++) label[v] = label[mg_find(s->group, v)];
+  uint64_t components = 0;
+  uint64_t largest = 0;
+  mg_tally(run, s->arrays[LOW], &components, &largest);
+  mg_column(run, "component", MG_COLUMN_ORDINAL, s->arrays[LOW]);
+  mg_summary(run, "components", (double)components);
+  mg_summary(run, "largest", (double)largest);
+}
+
+const mg_algorithm mg_algorithm_scc = {
+    .size = sizeof(mg_algorithm),
+    .interface = MG_INTERFACE,
+    .name = "scc",
+    .help = "strongly connected components, each named by its smallest id",
+    .state_size = sizeof(scc),
+    .setup = setup,
+    .start = start,
+    .step = step,
+    .finish = finish,
+};
