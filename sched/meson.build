@@ -1,1 +1,1 @@
-sources += files()
+sources += files('codec.c', 'cost.c', 'disk.c', 'plan.c', 'states.c')

@@ -2,6 +2,8 @@
 #ifndef MG_SCHED_STATES_H
 #define MG_SCHED_STATES_H
 
+#include <stdatomic.h>
+
 #include "base/common.h"
 
 typedef enum {
@@ -12,5 +14,32 @@ typedef enum {
   MG_STATE_DISCHARGING, /* being written back or compressed */
   MG_STATE_COUNT
 } mg_state;
+
+typedef enum {
+  MG_EVENT_WAKE,       /* it has work */
+  MG_EVENT_PASS_OVER,  /* shortcut A: it has none, and is not read */
+  MG_EVENT_LOADED,     /* its reads are complete */
+  MG_EVENT_RESIDENT,   /* shortcut B: it is still in memory */
+  MG_EVENT_START,      /* an evaluator takes it */
+  MG_EVENT_CHANGED,    /* there is something to write or compress */
+  MG_EVENT_UNCHANGED,  /* shortcut C: there is not */
+  MG_EVENT_DISCHARGED, /* that is done */
+  MG_EVENT_COUNT
+} mg_event;
+
+/* The state after an event, or MG_STATE_COUNT if the event cannot happen in this state. */
+mg_state mg_state_after(mg_state state, mg_event event);
+
+/* Counts of all shards' moves. Zeroed, it is that of shards that have all converged. */
+typedef struct {
+  atomic_uint_fast64_t entered[MG_STATE_COUNT];
+  atomic_uint_fast64_t unconverged;
+} mg_census;
+
+/* Moves one shard, which belongs to the calling thread; false, and no move, if that is illegal. */
+bool mg_state_move(mg_census *census, mg_state *state, mg_event event);
+
+/* The end: no shard has work, and none is in the pipeline. */
+static inline bool mg_census_quiet(const mg_census *census) { return !census->unconverged; }
 
 #endif

@@ -122,6 +122,8 @@ MG_API mg_array *mg_array_new(mg_run *run, size_t element_size, uint32_t flags);
 MG_API mg_set *mg_set_new(mg_run *run, uint32_t flags);
 /* Promises mg_alloc() at least `least` bytes, and as many more up to `wanted` as can be spared. */
 MG_API void mg_reserve(mg_run *run, size_t least, size_t wanted);
+/* The same for each worker; where memory is short there are fewer workers. Reserves add up. */
+MG_API void mg_reserve_per_worker(mg_run *run, size_t bytes);
 /* Makes these bytes, which hold no pointers, part of every checkpoint. They must stay in place. */
 MG_API void mg_keep(mg_run *run, void *bytes, size_t size);
 /* Says that this run needs its arrays in memory, though the algorithm is MG_EXTERNAL. Only runs

@@ -19,8 +19,9 @@ typedef enum {
 
 /* What will be done with the edges, so that the planner can prepare for it. */
 enum {
-  MG_WEIGHTS = 1,   /* blocks carry weights; each is 1 in an unweighted graph */
-  MG_WHOLE_ROWS = 2 /* a scan never splits a row between blocks; costs the longest row a worker */
+  MG_WEIGHTS = 1,    /* blocks carry weights; each is 1 in an unweighted graph */
+  MG_WHOLE_ROWS = 2, /* a scan never splits a row between blocks; costs the longest row a worker */
+  MG_ARCS = 4        /* MG_SIMPLE, weighted by how many of u -> v and v -> u exist: 1 or 2 */
 };
 
 /* Edges for mg_scan(), mg_view() and mg_relax(). */
@@ -128,8 +129,7 @@ typedef struct {
   mg_array *values;
   mg_array *parents; /* if given, mg_vertex: set to the vertex whose offer was taken */
   mg_offer rule;
-  /* Fills offers[0] to offers[count - 1] from x and the weights of that many of a row's edges. */
-  void (*offer)(void *context, double x, const double *weights, size_t count, double *offers);
+  double (*offer)(void *context, double x, double weight); /* a call an edge, so slower */
   void *context;
 } mg_relax_op;
 
@@ -147,7 +147,8 @@ enum {
   MG_ORDERED = 1, /* one block at a time, in the order of the rows or of the view's keys */
   /* Takes each row out of `rows` just before the kernel sees it. Kernels may add any vertex to the
    * set, and a loaded shard is passed over again while rows of its own are added. Needs
-   * MG_WHOLE_ROWS. Repeat the scan until `remaining` is 0. */
+   * MG_WHOLE_ROWS. Vertices without a row are taken out unseen. Repeat the scan until `remaining`
+   * is 0. */
   MG_DRAIN = 2
 };
 

@@ -1,0 +1,252 @@
+/* The planner. Memory goes first to what the run cannot do without, then to the pipeline, the
+ * algorithm's wishes and, last, the cache. */
+#include "sched/plan.h"
+
+#include "base/parallel.h"
+#include "sched/disk.h"
+
+#define LEAST_READ (64 * MG_KIB)
+#define GOOD_READ (256 * MG_KIB)    /* below this, hand-overs between threads start to show */
+#define LENDABLE_BYTES (3 * MG_MIB) /* what a sort or a reader needs between operators */
+#define LEAST_SHIFT 6
+#define MOST_SHIFT 30
+
+typedef struct {
+  const mg_needs *needs;
+  const mg_means *means;
+  const mg_pipeline_settings *given;
+  mg_plan *plan;
+} planner;
+
+/* ---- The pipeline ---- */
+
+static void derive_buffers(const planner *p) {
+  mg_plan *plan = p->plan;
+  size_t least = p->needs->least_buffer;
+  if (plan->mode == MG_MODE_EXTERNAL) least = MG_MAX(least, p->needs->least_value_buffer);
+  plan->buffers = plan->depth + plan->evaluators + plan->dischargers;
+  plan->buffer_size = mg_round_up(MG_MAX(plan->read_size, least), MG_PAGE);
+  plan->span_edges = p->needs->spans ? (uint32_t)mg_clamp(plan->read_size / 4, 16384, 1 << 22) : 0;
+  plan->buffer_bytes = plan->buffers * plan->buffer_size +
+                       plan->evaluators * (p->needs->worker_bytes +
+                                           (size_t)plan->span_edges * MG_SPAN_BYTES_PER_EDGE);
+
+  plan->algorithm_bytes = plan->evaluators * p->needs->worker_reserve;
+
+  uint64_t extents = 2 * (p->needs->edge_bytes / plan->read_size) + 16 * (uint64_t)plan->evaluators;
+  if (plan->span_edges)
+    extents += 2 * (p->needs->edges + 2ULL * p->needs->vertices) / plan->span_edges;
+  plan->fixed_bytes = MG_SLACK_BYTES + extents * p->needs->extent_bytes +
+                      mg_plan_tasks(plan) * p->needs->task_bytes +
+                      (plan->loaders + plan->evaluators + plan->dischargers) * MG_THREAD_BYTES;
+}
+
+static size_t pipeline_bytes(const mg_plan *plan) {
+  return plan->buffer_bytes + plan->fixed_bytes + plan->algorithm_bytes;
+}
+
+static void preset_pipeline(const planner *p) {
+  const mg_pipeline_settings *given = p->given;
+  mg_plan *plan = p->plan;
+  mg_disk disk = mg_disk_preset(plan->device, given);
+  plan->evaluators = (uint32_t)(given->evaluators ? given->evaluators : p->means->threads);
+  /* One thread keeps a ring full, and one spindle wants one stream. */
+  uint32_t helpers = plan->device == MG_DEVICE_HDD ? 1 : 1 + plan->evaluators / 16;
+  plan->loaders = given->loaders ? (uint32_t)given->loaders : helpers;
+  plan->dischargers = given->dischargers ? (uint32_t)given->dischargers : helpers;
+  plan->depth = given->depth.given ? (uint32_t)given->depth.value : disk.depth * helpers;
+  plan->read_size = given->read_size ? mg_round_up(given->read_size, MG_PAGE) : disk.read_size;
+  derive_buffers(p);
+}
+
+/* Gives up whatever costs the least speed, of what the user has not set; false when nothing is
+ * left. Evaluators go only in need. */
+static bool shrink_pipeline(const planner *p, bool in_need) {
+  mg_plan *plan = p->plan;
+  size_t size = p->given->read_size ? 0 : plan->read_size;
+  uint32_t depth = p->given->depth.given ? 0 : plan->depth;
+  if (size > GOOD_READ || (size > LEAST_READ && depth <= 4))
+    plan->read_size /= 2;
+  else if (depth > 2)
+    plan->depth /= 2;
+  else if (in_need && !p->given->evaluators && plan->evaluators > 1)
+    plan->evaluators -= MG_MAX(1, plan->evaluators / 8);
+  else
+    return false;
+  derive_buffers(p);
+  return true;
+}
+
+static void fit_pipeline(const planner *p, size_t preferred, size_t most) {
+  preset_pipeline(p);
+  while (pipeline_bytes(p->plan) > MG_MIN(preferred, most) && shrink_pipeline(p, false)) continue;
+  while (pipeline_bytes(p->plan) > most && shrink_pipeline(p, true)) continue;
+}
+
+/* ---- The vertices ---- */
+
+static size_t all_vertices_bytes(const mg_needs *needs) {
+  return mg_round_up(needs->vertices, needs->granule) * needs->vertex_size + needs->resident_bytes;
+}
+
+static uint32_t least_shift(const mg_needs *needs) {
+  /* A grid keeps a record for each of its cells, so it has at most about 256 intervals a side. */
+  uint32_t shift = MG_MAX(LEAST_SHIFT, (uint32_t)__builtin_ctz(needs->granule));
+  while (needs->window_size && needs->vertices >> shift > 256) shift++;
+  return shift;
+}
+
+static size_t window_bytes(const mg_needs *needs, uint32_t shift) {
+  uint64_t intervals = mg_divide_up(needs->vertices, 1ULL << shift);
+  uint64_t cells = needs->window_size ? MG_MIN(intervals * intervals, needs->edges) : 0;
+  return needs->window_size * MG_MAX((size_t)1 << shift, 1024) + cells * 2 * needs->extent_bytes;
+}
+
+/* Bytes that a full round reads: the edges, with a row's start repeated in each interval that it
+ * touches; and of the cold vertices, every array once and the sources once an interval. */
+static uint64_t external_reads(const mg_needs *needs, uint32_t intervals, uint32_t hot) {
+  uint64_t cold = needs->vertices - MG_MIN(hot, needs->vertices);
+  return needs->edge_bytes + MG_MIN(needs->edges, (uint64_t)needs->vertices * intervals) +
+         cold * needs->vertex_size +
+         MG_MIN(cold * intervals, 3 * needs->edges) * needs->source_size;
+}
+
+/* Larger intervals are reread less often, but leave less room for hot ones. */
+static void fit_intervals(const planner *p, size_t room) {
+  const mg_needs *needs = p->needs;
+  mg_plan *plan = p->plan;
+  /* Asked for where it is not needed, the mode still has a grid and keeps values on disk. */
+  bool by_choice = all_vertices_bytes(needs) <= room;
+  uint32_t first = least_shift(needs);
+  for (uint32_t shift = first; shift <= MOST_SHIFT; shift++) {
+    uint32_t intervals = (uint32_t)mg_divide_up(needs->vertices, 1ULL << shift);
+    size_t windows = window_bytes(needs, shift);
+    if (shift > first && intervals < (by_choice ? 4 : 2)) break;
+    if (shift > first && windows > room) continue;
+    uint64_t hot = ((room - MG_MIN(room, windows)) / MG_MAX(needs->vertex_size, 1)) >> shift;
+    hot = MG_MIN(hot, by_choice ? intervals / 4 : intervals - 1) << shift;
+    uint64_t reads = external_reads(needs, intervals, (uint32_t)hot);
+    if (shift > first && reads > plan->round_read_bytes && !by_choice) continue;
+    plan->interval_shift = shift;
+    plan->intervals = intervals;
+    plan->hot = (uint32_t)hot;
+    plan->round_read_bytes = reads;
+    plan->vertex_bytes = windows + hot * needs->vertex_size;
+  }
+}
+
+/* ---- The modes ---- */
+
+static size_t least_vertex_bytes(const planner *p, mg_mode mode) {
+  if (mode != MG_MODE_EXTERNAL) return all_vertices_bytes(p->needs);
+  return window_bytes(p->needs, least_shift(p->needs));
+}
+
+/* The least room for a mode. It leaves the plan with the smallest pipeline. */
+static size_t least_room(const planner *p, mg_mode mode) {
+  p->plan->mode = mode;
+  fit_pipeline(p, 0, 0);
+  size_t lent = p->plan->buffer_bytes + (mode == MG_MODE_IN_MEMORY ? p->needs->edge_bytes : 0);
+  return least_vertex_bytes(p, mode) + p->needs->least_reserve + p->plan->algorithm_bytes +
+         p->plan->fixed_bytes + MG_MAX(lent, LENDABLE_BYTES);
+}
+
+static uint64_t least_memory(const planner *p, mg_mode mode) {
+  return mg_round_up(p->means->memory - p->means->room + least_room(p, mode), MG_MIB);
+}
+
+static mg_status refuse(const planner *p, mg_mode mode, mg_error *error) {
+  static const char *const ways[] = {[MG_MODE_IN_MEMORY] = "with its edges in memory",
+                                     [MG_MODE_SEMI_EXTERNAL] = "with its vertices in memory",
+                                     [MG_MODE_EXTERNAL] = "with its vertices on disk"};
+  uint64_t least = least_memory(p, mode);
+  const mg_plan *plan = p->plan;
+  size_t values = least_vertex_bytes(p, mode) + p->needs->least_reserve +
+                  (mode == MG_MODE_IN_MEMORY ? p->needs->edge_bytes : 0);
+  size_t buffers = plan->buffers * plan->buffer_size;
+  return mg_invalid(
+      error,
+      "run.memory = %s is too small for %s %s: it needs %s for its data + %s for %u "
+      "buffers of %s (pipeline.depth + evaluators + dischargers, of read_size each) + "
+      "%s for the process and its threads. The least that would do is run.memory = "
+      "%lluMiB.",
+      mg_size_text(p->means->memory).text, p->needs->algorithm, ways[mode],
+      mg_size_text(values).text, mg_size_text(buffers).text, plan->buffers,
+      mg_size_text(plan->buffer_size).text, mg_size_text(least - values - buffers).text,
+      (unsigned long long)(least / MG_MIB));
+}
+
+static mg_status choose_mode(const planner *p, mg_mode *mode, mg_error *error) {
+  bool raw = p->given->cache == MG_CACHE_AUTO || p->given->cache == MG_CACHE_RAW;
+  size_t room = p->means->room;
+  *mode = p->means->settings->run.mode;
+  p->plan->reason = "run.mode says so";
+  if (*mode == MG_MODE_EXTERNAL && !p->needs->can_be_external)
+    return mg_invalid(error,
+                      "%s, with these keys, needs its vertices in memory. Leave out run.mode = "
+                      "external; the least that would do is run.memory = %lluMiB.",
+                      p->needs->algorithm,
+                      (unsigned long long)(least_memory(p, MG_MODE_SEMI_EXTERNAL) / MG_MIB));
+  if (*mode == MG_MODE_IN_MEMORY && !raw)
+    return mg_invalid(error, "run.mode = in-memory holds the edges in a raw cache. Leave out "
+                             "pipeline.cache, or use run.mode = semi-external.");
+  if (*mode != MG_MODE_AUTO) return MG_OK;
+  if (raw && least_room(p, MG_MODE_IN_MEMORY) <= room) {
+    *mode = MG_MODE_IN_MEMORY;
+    p->plan->reason = "the vertex values and the edges fit in the budget";
+  } else if (!p->needs->can_be_external || least_room(p, MG_MODE_SEMI_EXTERNAL) <= room) {
+    *mode = MG_MODE_SEMI_EXTERNAL;
+    p->plan->reason = raw ? "the vertex values fit in the budget, and the edges do not"
+                          : "the vertex values fit in the budget, and pipeline.cache is not raw";
+  } else {
+    *mode = MG_MODE_EXTERNAL;
+    p->plan->reason = "the vertex values do not fit in the budget";
+  }
+  return MG_OK;
+}
+
+static void split_room(const planner *p, mg_mode mode) {
+  const mg_needs *needs = p->needs;
+  mg_plan *plan = p->plan;
+  size_t held = mode == MG_MODE_IN_MEMORY ? needs->edge_bytes : 0;
+  size_t room = p->means->room - needs->least_reserve - held;
+  size_t spare = room - least_vertex_bytes(p, mode);
+  bool contested = p->given->cache != MG_CACHE_OFF || needs->wanted_reserve > needs->least_reserve;
+  plan->mode = mode;
+  fit_pipeline(p, contested || mode == MG_MODE_EXTERNAL ? MG_MAX(spare / 4, 4 * MG_MIB) : spare,
+               spare);
+  room -= pipeline_bytes(plan);
+  size_t unlent = LENDABLE_BYTES - MG_MIN(LENDABLE_BYTES, plan->buffer_bytes + held);
+
+  if (mode == MG_MODE_EXTERNAL) {
+    fit_intervals(p, room - MG_MIN(room, unlent));
+    uint64_t cold = (uint64_t)(needs->vertices - plan->hot) * needs->vertex_size;
+    plan->round_written_bytes = (uint64_t)(needs->vertices - plan->hot) * needs->source_size;
+    plan->scratch_bytes = cold + (needs->window_size ? 2 * needs->edge_bytes : 0);
+  } else {
+    plan->hot = needs->vertices;
+    plan->vertex_bytes = all_vertices_bytes(needs);
+    plan->round_read_bytes = needs->edge_bytes;
+  }
+  room -= MG_MIN(room, plan->vertex_bytes);
+  size_t extra = MG_MIN(needs->wanted_reserve - needs->least_reserve, room - MG_MIN(room, unlent));
+  plan->algorithm_bytes += needs->least_reserve + extra;
+  if (plan->cache != MG_CACHE_OFF) plan->cache_bytes = room - extra + held;
+  plan->round_read_bytes -= MG_MIN(plan->cache_bytes, needs->edge_bytes);
+  plan->scratch_bytes += needs->view_bytes;
+  plan->fixed_bytes += p->means->memory - p->means->room;
+}
+
+mg_status mg_plan_make(const mg_needs *needs, const mg_means *means, mg_plan *plan,
+                       mg_error *error) {
+  planner p = {needs, means, &means->settings->pipeline, plan};
+  *plan = (mg_plan){.device = means->device, .cache = p.given->cache};
+  mg_mode mode;
+  MG_TRY(choose_mode(&p, &mode, error));
+  if (least_room(&p, mode) > means->room) return refuse(&p, mode, error);
+  if (mode != MG_MODE_IN_MEMORY)
+    plan->faster_memory =
+        least_memory(&p, mode == MG_MODE_EXTERNAL ? MG_MODE_SEMI_EXTERNAL : MG_MODE_IN_MEMORY);
+  split_room(&p, mode);
+  return MG_OK;
+}
