@@ -1,0 +1,89 @@
+/* Selective scheduling: which blocks a pass wants, by the rows it needs or by the shards' filters.
+ */
+#include "runtime/pass.h"
+
+#define FILTER_BYTES (MG_SLACK_BYTES / 4) /* the least to keep of the filters that were read */
+
+uint64_t mg_block_of_row(const mg_edges *edges, mg_vertex row) {
+  uint64_t low = 0;
+  for (uint64_t high = edges->set->blocks; low < high;) {
+    uint64_t middle = low + (high - low) / 2;
+    if (edges->index[middle].last_row < row)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+/* As a worklist: each row is looked up in the index. */
+static void want_few(mg_edges *edges, const uint64_t *rows) {
+  const mg_edge_set *set = edges->set;
+  uint64_t row = mg_bits_find(rows, 0, set->vertices, true);
+  for (; row < set->vertices; row = mg_bits_find(rows, row + 1, set->vertices, true))
+    for (uint64_t block = mg_block_of_row(edges, (mg_vertex)row);
+         block < set->blocks && edges->index[block].first_row <= row; block++)
+      edges->wanted[block >> 6] |= UINT64_C(1) << (block & 63);
+}
+
+/* As a bitmap: each block looks at its own rows. */
+static void want_many(mg_edges *edges, const uint64_t *rows) {
+  for (uint64_t block = 0; block < edges->set->blocks; block++) {
+    const mg_block_entry *entry = &edges->index[block];
+    uint64_t any = mg_bits_any(rows, entry->first_row, (uint64_t)entry->last_row + 1);
+    edges->wanted[block >> 6] |= any << (block & 63);
+  }
+}
+
+void mg_want_rows(mg_edges *edges, const uint64_t *rows, uint64_t count) {
+  memset(edges->wanted, 0, mg_bits_words(edges->set->blocks) * sizeof *edges->wanted);
+  if (count < edges->set->blocks / 16)
+    want_few(edges, rows);
+  else
+    want_many(edges, rows);
+}
+
+double mg_wanted_read_time(const mg_edges *edges) {
+  const mg_disk *disk = &edges->run->disk;
+  uint64_t gap = mg_disk_gap(disk, MG_BLOCK_BYTES);
+  uint64_t bytes = 0;
+  uint64_t seeks = 0;
+  uint64_t last_end = UINT64_MAX;
+  for (uint32_t i = 0; i < edges->extent_count; i++) {
+    const mg_extent *extent = &edges->extents[i];
+    mg_range reads[MG_EXTENT_READS];
+    size_t count = extent->packed
+                       ? 0
+                       : mg_merge_reads(edges->wanted, edges->valid, mg_extent_blocks(extent), gap,
+                                        reads, MG_COUNT(reads));
+    for (const mg_range *read = reads; read < reads + count; last_end = read++->end) {
+      bytes += (read->end - read->first) * MG_BLOCK_BYTES;
+      seeks += read->first != last_end;
+    }
+  }
+  return mg_disk_time(disk, bytes, seeks);
+}
+
+static mg_status filter(mg_edges *edges, const mg_vertex *sources, size_t count, mg_error *error) {
+  mg_run *run = edges->run;
+  const mg_edge_set *set = edges->set;
+  if (!edges->filters) {
+    size_t room = mg_budget_room(run->env->budget);
+    room -= MG_MIN(room, mg_alloc_room(run) + MG_SLACK_BYTES);
+    size_t allowance = mg_clamp(room / 8, FILTER_BYTES, 64 * MG_MIB);
+    MG_TRY(mg_filters_open(set, run->env->budget, allowance, &edges->filters, error));
+  }
+  for (uint32_t s = 0; s < set->shard_count; s++) {
+    mg_range blocks = {set->shards[s].first_block, set->shards[s + 1].first_block};
+    bool passes = true;
+    if (mg_bits_any(edges->wanted, blocks.first, blocks.end))
+      MG_TRY(mg_filters_probe(edges->filters, s, sources, count, &passes, error));
+    if (!passes) mg_bits_fill(edges->wanted, blocks.first, blocks.end, false);
+  }
+  return MG_OK;
+}
+
+void mg_want_filtered(mg_edges *edges, const mg_vertex *sources, size_t count) {
+  mg_error error;
+  (void)mg_run_check(edges->run, filter(edges, sources, count, &error), &error);
+}
