@@ -58,6 +58,7 @@ install_subdir('include/millgraph', install_dir: get_option('includedir'))
 
 if get_option('mgrun').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tools/mgrun')
+  subdir('bench')
   cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
   if cmocka.found()
     subdir('tests')

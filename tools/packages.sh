@@ -5,8 +5,8 @@ library_packages=(libarchive-dev libck-dev libisal-dev libjansson-dev liblapacke
   liburing-dev libxxhash-dev libzstd-dev)
 build_packages=(gcc g++ libc6-dev meson ninja-build pkg-config scdoc libjemalloc-dev
   libtomlplusplus-dev "${library_packages[@]}")
-test_packages=(libcmocka-dev python3 bzip2 lz4 xz-utils zstd)
-lint_packages=(black clang-format clang-tidy flake8 git mypy shellcheck)
+test_packages=(libcmocka-dev python3 python3-numpy python3-pytest time bzip2 lz4 xz-utils zstd)
+lint_packages=(black clang-format clang-tidy eslint flake8 git mypy node-typescript shellcheck)
 
 is_installed() {
   [ "$(dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | sort -u |

@@ -1,0 +1,1 @@
+"""Each engine's commands as trials: how to convert a graph for it, run it, and read its output."""

@@ -1,0 +1,1 @@
+"""Measures commands, checks their answers against each other, and writes the tables."""

@@ -1,0 +1,104 @@
+"""The generated graphs, in each form that an engine reads, and the facts needed to run on them."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.machine import Machine
+
+
+@dataclass(frozen=True)
+class Facts:
+    ids: int  # the largest id, plus one
+    source: int  # the first vertex with the most rows: a Kronecker graph's hub, a road's corner
+    other: int  # the last with well over a quarter as many: a lesser hub, the far corner
+
+
+@dataclass(frozen=True)
+class Graph:
+    machine: Machine
+    kind: str  # kron or road
+    size: int  # the scale, or the crossings along a side
+    seed: int
+    weighted: bool = False
+    shuffled: bool = False
+    directed: bool = True
+
+    @property
+    def stem(self) -> str:
+        """Names the edges, whether or not their direction counts."""
+        marks = "-weighted" * self.weighted + "-shuffled" * self.shuffled
+        return f"{self.kind}{self.size}{marks}" + (f"-seed{self.seed}" if self.seed != 1 else "")
+
+    def __str__(self) -> str:
+        return self.stem + "-undirected" * (not self.directed)
+
+    def undirected(self) -> "Graph":
+        return replace(self, directed=False)
+
+    def generator(self, binary: bool, edge_factor: int = 16) -> list[str]:
+        """The command that writes the graph to standard output."""
+        words = [str(self.machine.build / "mgrun"), "generate", self.kind, "-q"]
+        if self.kind == "kron":
+            words += ["--scale", str(self.size), "--edge-factor", str(edge_factor)]
+        else:
+            words += ["--side", str(self.size)]
+        words += ["--seed", str(self.seed)]
+        return words + ["--weighted"] * self.weighted + ["--binary"] * binary
+
+    def generate(self, path: Path, binary: bool) -> None:
+        with open(path, "wb") as file:
+            self.machine.run(*self.generator(binary), stdout=file)
+
+    def text(self) -> Path:
+        name = f"graphs/{self.stem}.{'wel' if self.weighted else 'el'}"
+        return self.machine.cached(name, lambda path: self.generate(path, binary=False))
+
+    def binary(self) -> Path:
+        """Pairs of 32-bit ids, without weights."""
+        if self.weighted:
+            return replace(self, weighted=False).binary()
+
+        def make(path: Path) -> None:
+            if self.shuffled:
+                ordered = np.fromfile(replace(self, shuffled=False).binary(), "<u4")
+                self.shuffle()[ordered].tofile(path)
+            else:
+                self.generate(path, binary=True)
+
+        return self.machine.cached(f"graphs/{self.stem}.bin", make)
+
+    def shuffle(self) -> NDArray[np.uint32]:
+        count = replace(self, shuffled=False).facts().ids
+        return np.random.default_rng(self.seed).permutation(count).astype("<u4")
+
+    def distinct_pairs(self) -> NDArray[np.uint32]:
+        """The edges without repeats, for engines that would count each repeat."""
+        edges: NDArray[np.uint64] = np.unique(np.fromfile(self.binary(), "<u8"))
+        return edges.view("<u4").reshape(-1, 2)
+
+    def chunks(self) -> Iterator[NDArray[np.uint32]]:
+        with open(self.binary(), "rb") as file:
+            while (chunk := np.fromfile(file, "<u4", 1 << 27)).size:
+                yield chunk.reshape(-1, 2)
+
+    def facts(self) -> Facts:
+        if self.shuffled:
+            facts = replace(self, shuffled=False).facts()
+            return Facts(facts.ids, *map(int, self.shuffle()[[facts.source, facts.other]]))
+
+        def count(path: Path) -> None:
+            degrees = np.zeros(1 << self.size if self.kind == "kron" else self.size**2, np.int64)
+            ids = 0
+            for pairs in self.chunks():
+                degrees += np.bincount(pairs[:, 0], minlength=degrees.size)
+                ids = max(ids, int(pairs.max()) + 1)
+            other = np.flatnonzero(degrees >= degrees.max() / 4 + 2)[-1]
+            path.write_text(json.dumps([ids, int(degrees.argmax()), int(other)]))
+
+        stem = replace(self, weighted=False).stem
+        return Facts(*json.loads(self.machine.cached(f"graphs/{stem}.json", count).read_text()))

@@ -1,0 +1,72 @@
+"""The benchmark runs, and its verifier accepts right results and rejects wrong ones."""
+
+import json
+import struct
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from common import BUILD, SOURCE, run
+
+EDGES = [(1, 2), (1, 2), (1, 3), (3, 3), (3, 4), (2, 4), (7, 9)]
+DEPTHS = {1: 0, 2: 1, 3: 1, 4: 2, 7: "inf", 9: "inf"}
+COMPONENTS = {1: 1, 2: 1, 3: 1, 4: 1, 7: 7, 9: 7}
+
+
+def ranks_over(edges):
+    ranks = dict.fromkeys(DEPTHS, 1 / len(DEPTHS))
+    targets = {u: [v for w, v in edges if w == u] or list(ranks) for u in ranks}
+    for _ in range(200):
+        old, ranks = ranks, dict.fromkeys(ranks, 0.15 / len(ranks))
+        for u in old:
+            for v in targets[u]:
+                ranks[v] += 0.85 * old[u] / len(targets[u])
+    return ranks
+
+
+class Bench(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory(dir="/var/tmp", prefix="millgraph-test.")
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def accepts(self, algorithm, values, *more):
+        edges, result = self.folder / "edges.bin", self.folder / "result.tsv"
+        edges.write_bytes(b"".join(struct.pack("<II", *edge) for edge in EDGES))
+        result.write_text("vertex\tx\n" + "".join(f"{v}\t{x}\n" for v, x in sorted(values.items())))
+        command = [BUILD / "bench/verify", algorithm, edges, result, *more]
+        code = subprocess.run(command, capture_output=True).returncode
+        self.assertIn(code, (0, 1))
+        return code == 0
+
+    def test_the_verifier_checks_depths(self):
+        self.assertTrue(self.accepts("bfs", DEPTHS, "1"))
+        for wrong in ({4: 1}, {4: 3}, {4: "inf"}, {7: 5, 9: 6}, {1: 1}, {5: 1}, {10: "inf"}):
+            self.assertFalse(self.accepts("bfs", DEPTHS | wrong, "1"), wrong)
+
+    def test_the_verifier_checks_components(self):
+        self.assertTrue(self.accepts("wcc", COMPONENTS))
+        for wrong in ({7: 1, 9: 1}, {7: 9, 9: 9}, {4: 4}):
+            self.assertFalse(self.accepts("wcc", COMPONENTS | wrong), wrong)
+        self.assertFalse(self.accepts("wcc", {v: x for v, x in COMPONENTS.items() if v != 9}))
+
+    def test_the_verifier_checks_ranks(self):
+        right = ranks_over(set(EDGES))
+        self.assertTrue(self.accepts("pagerank", right))
+        self.assertFalse(self.accepts("pagerank", ranks_over(EDGES)))
+        self.assertFalse(self.accepts("pagerank", right | {9: right[9] + 1e-4}))
+
+    def test_small_cases_run_and_agree(self):
+        cases = ["pagerank/import", "traversal/road", "algorithms/plug-in", "scale/billion-128"]
+        options = ["--small", "--repeat", 1, "--build", BUILD, "--work", self.folder]
+        page = run(SOURCE / "bench/run", *cases, *options)
+        results = json.loads((self.folder / "results.json").read_text())
+        self.assertEqual(results["problems"], [])
+        self.assertTrue(all(row["ours"] for rows in results["suites"].values() for row in rows))
+        self.assertRegex(page, r"plain_pagerank .*\| as Millgraph \|")
+        self.assertRegex(page, r"wcc .*\| verified \|")
+
+
+if __name__ == "__main__":
+    unittest.main()
