@@ -1,9 +1,9 @@
 sources += files(
   'catalogue.c',
-  'bfs.c', 'coloring.c', 'diameter.c', 'kcore.c', 'mis.c', 'mst.c',
-  'pagerank.c', 'scc.c', 'simulation.c', 'spmv.c', 'sssp.c', 'walks.c', 'wcc.c',
+  'bfs.c', 'cdlp.c', 'coloring.c', 'diameter.c', 'eigen.c', 'kcore.c', 'lcc.c', 'mis.c', 'mst.c',
+  'pagerank.c', 'scc.c', 'simulation.c', 'spmv.c', 'sssp.c', 'triangles.c', 'walks.c', 'wcc.c',
   # What they share.
-  'dense.c', 'paths.c', 'sieve.c', 'simple.c',
+  'basis.c', 'census.c', 'dense.c', 'paths.c', 'sieve.c', 'simple.c',
 )
 
 # LAPACKE is loaded when eigen runs, so the build needs only its header.

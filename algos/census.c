@@ -1,0 +1,180 @@
+/* Counts the triangles at each vertex, with as little of the graph in memory as need be.
+ *
+ * The oriented view keeps each edge in the row of the end that the other outranks, so no row is
+ * longer than sqrt(2m). A triangle is then met once: at its lowest vertex v, whose superiors u and
+ * w are such that w is also a superior of u. Each round holds a window of the rows in memory, and
+ * streams all of them past it to find the triangles whose middle vertex u is in the window. */
+#include "census.h"
+
+#include "sieve.h"
+#include "simple.h"
+
+enum {
+  LEAST_WINDOW = 256 << 10, /* bytes */
+  ALIGNMENT = 64            /* what mg_alloc() may add to a size */
+};
+
+/* A worker's hash table of the row at hand. Places in that row count from 1, and 0 is none. */
+typedef struct mg_census_desk {
+  uint32_t *first;  /* by the low bits of a vertex: the first place that has them */
+  uint32_t *next;   /* by place: the next with the same low bits */
+  uint32_t *credit; /* by place: the triangles found so far at that superior */
+  uint32_t *passed; /* the sieve's output */
+} desk;
+
+static size_t desk_list_length(const mg_census *c) { return (size_t)c->longest + MG_SIEVE_SLACK; }
+
+static size_t desk_bytes(const mg_census *c) {
+  return ((size_t)c->mask + 1 + 3 * desk_list_length(c)) * sizeof(uint32_t);
+}
+
+static size_t window_bytes_for(const mg_census *c, uint64_t rows, uint64_t edges) {
+  return (rows + 1 + edges + MG_SIEVE_SLACK) * sizeof(uint32_t) + (c->by_arcs ? edges : 0);
+}
+
+void mg_census_setup(mg_run *run, mg_census *c, bool by_arcs) {
+  c->by_arcs = by_arcs;
+  c->edges = mg_neighbours_new(run, MG_WHOLE_ROWS | (by_arcs ? MG_ARCS : 0));
+  c->counts = mg_array_new(run, sizeof(uint64_t), 0);
+  c->degrees = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
+  c->resident = mg_set_new(run, MG_TRANSIENT);
+  mg_keep(run, &c->done, sizeof c->done);
+
+  c->longest = mg_most_superiors(run);
+  for (c->mask = 255; c->mask < 4 * c->longest;) c->mask = 2 * c->mask + 1;
+  mg_reserve_per_worker(run, sizeof(desk) + desk_bytes(c) + 2 * (size_t)ALIGNMENT);
+  size_t least = window_bytes_for(c, 1, c->longest) + LEAST_WINDOW;
+  mg_reserve(run, least, least + window_bytes_for(c, mg_vertex_count(run), mg_edge_count(run)));
+}
+
+static void keep_superiors(void *context, const mg_block *block, uint64_t *keys) {
+  for (uint32_t i = 0; i < block->count; i++)
+    for (uint32_t e = block->begin[i]; e < block->end[i]; e++)
+      keys[e] = mg_outranks(context, block->neighbour[e], block->row[i]) ? 0 : MG_DELETE;
+}
+
+/* Makes what no checkpoint holds. Afterwards `degrees` has the lengths of the oriented rows. */
+static bool prepare(mg_run *run, mg_census *c) {
+  mg_count_neighbours(run, c->edges, c->degrees);
+  c->oriented = mg_view(run, &(mg_view_op){.size = sizeof(mg_view_op),
+                                           .from = c->edges,
+                                           .key = keep_superiors,
+                                           .context = mg_array_data(run, c->degrees),
+                                           .flags = MG_WHOLE_ROWS | (c->by_arcs ? MG_WEIGHTS : 0),
+                                           .name = c->by_arcs ? "oriented-arcs" : "oriented"});
+  mg_count_neighbours(run, c->oriented, c->degrees);
+  c->count = mg_array_data(run, c->counts);
+  c->desks = mg_alloc(run, mg_worker_count(run) * sizeof(desk));
+  for (uint32_t worker = 0; mg_running(run) && worker < mg_worker_count(run); worker++) {
+    uint32_t *memory = mg_alloc(run, desk_bytes(c));
+    if (!memory) return false;
+    uint32_t *lists = memory + c->mask + 1;
+    size_t length = desk_list_length(c);
+    c->desks[worker] = (desk){memory, lists, lists + length, lists + 2 * length};
+  }
+  if (!mg_running(run)) return false;
+  c->window_bytes = mg_alloc_room(run) / ALIGNMENT * ALIGNMENT;
+  c->window = mg_alloc(run, c->window_bytes);
+  return c->window;
+}
+
+/* ---- The window ---- */
+
+static void copy_rows(void *context, const mg_block *block) {
+  const mg_census *c = context;
+  for (uint32_t i = 0; i < block->count; i++) {
+    uint32_t at = c->offset[block->row[i] - c->done];
+    uint32_t begin = block->begin[i];
+    uint32_t length = block->end[i] - begin;
+    memcpy(c->superior + at, block->neighbour + begin, length * sizeof(uint32_t));
+    for (uint32_t j = 0; c->by_arcs && j < length; j++)
+      c->arcs[at + j] = (uint8_t)block->weight[begin + j];
+  }
+}
+
+static bool load_window(mg_run *run, mg_census *c) {
+  const uint32_t *length = mg_array_data(run, c->degrees);
+  uint64_t *resident = mg_set_bits(run, c->resident);
+  mg_set_fill(run, c->resident, false);
+  if (!mg_running(run)) return false;
+  mg_vertex vertices = mg_vertex_count(run);
+  uint32_t rows = 0;
+  c->offset = c->window;
+  for (c->end = c->done; c->end < vertices; c->end++) {
+    uint64_t edges = (uint64_t)c->offset[rows] + length[c->end];
+    if (edges > UINT32_MAX || window_bytes_for(c, rows + 1, edges) > c->window_bytes) break;
+    c->offset[++rows] = (uint32_t)edges;
+    resident[c->end / 64] |= UINT64_C(1) << c->end % 64;
+  }
+  c->superior = c->offset + rows + 1;
+  c->arcs = (uint8_t *)(c->superior + c->offset[rows] + MG_SIEVE_SLACK);
+  return mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), c->oriented, copy_rows, c, c->resident});
+}
+
+/* ---- Streaming rows past it ---- */
+
+static inline void add_count(uint64_t *count, uint64_t triangles) {
+  if (triangles) __atomic_fetch_add(count, triangles, __ATOMIC_RELAXED);
+}
+
+/* Finds the triangles of the row at hand whose middle vertex is at place `middle`. It credits their
+ * two upper vertices, and returns the credit of the row's own. `arcs` is NULL unless by_arcs. */
+static inline uint32_t close_wedges(const mg_census *c, desk d, mg_sieve *sieve,
+                                    const uint32_t *row, const double *arcs, uint32_t middle) {
+  const uint32_t *offset = &c->offset[row[middle - 1] - c->done];
+  const uint32_t *above = c->superior + offset[0];
+  uint32_t mask = c->mask;
+  uint32_t candidates = sieve(above, offset[1] - offset[0], d.first, mask, d.passed);
+  uint32_t for_row = 0;
+  uint32_t for_middle = 0;
+  for (uint32_t i = 0; i < candidates; i++) {
+    mg_vertex w = above[d.passed[i]];
+    uint32_t top = d.first[w & mask];
+    while (top && row[top - 1] != w) top = d.next[top];
+    if (!top) continue;
+    for_row += arcs ? c->arcs[offset[0] + d.passed[i]] : 1;
+    for_middle += arcs ? (uint32_t)arcs[top - 1] : 1;
+    d.credit[top] += arcs ? (uint32_t)arcs[middle - 1] : 1;
+  }
+  d.credit[middle] += for_middle;
+  return for_row;
+}
+
+static void count_row(const mg_census *c, const mg_block *block, uint32_t i) {
+  const uint32_t *row = block->neighbour + block->begin[i];
+  uint32_t length = block->end[i] - block->begin[i];
+  uint32_t from = mg_first_from(row, 0, length, c->done);
+  uint32_t to = mg_first_from(row, from, length, c->end);
+  if (length < 2 || from == to) return;
+
+  desk d = c->desks[block->worker];
+  /* Backwards, so that a chain starts with its lowest vertex, which is likeliest to be a hub. */
+  for (uint32_t place = length; place > 0; place--) {
+    uint32_t *first = &d.first[row[place - 1] & c->mask];
+    d.next[place] = *first;
+    *first = place;
+  }
+  mg_sieve *sieve = mg_sieve_for(block->simd);
+  uint64_t found = 0;
+  for (uint32_t middle = from + 1; middle <= to; middle++)
+    found += c->by_arcs ? close_wedges(c, d, sieve, row, block->weight + block->begin[i], middle)
+                        : close_wedges(c, d, sieve, row, NULL, middle);
+  add_count(&c->count[block->row[i]], found);
+  for (uint32_t place = 1; place <= length; place++) {
+    add_count(&c->count[row[place - 1]], d.credit[place]);
+    d.credit[place] = d.first[row[place - 1] & c->mask] = 0;
+  }
+}
+
+static void count_rows(void *context, const mg_block *block) {
+  for (uint32_t i = 0; i < block->count; i++) count_row(context, block, i);
+}
+
+bool mg_census_step(mg_run *run, void *census) {
+  mg_census *c = census;
+  if ((!c->window && !prepare(run, c)) || !load_window(run, c)) return false;
+  if (!mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), c->oriented, count_rows, c})) return false;
+  c->done = c->end;
+  mg_set_progress(run, (double)c->done / mg_vertex_count(run));
+  return c->done < mg_vertex_count(run);
+}

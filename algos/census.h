@@ -1,0 +1,31 @@
+/* What triangles and lcc share: a count of the triangles at each vertex. */
+#ifndef MG_ALGOS_CENSUS_H
+#define MG_ALGOS_CENSUS_H
+
+#include "millgraph.h"
+
+typedef struct {
+  bool by_arcs; /* a triangle counts twice at a vertex if the opposite edge goes both ways */
+  mg_edges *edges;
+  mg_array *counts;  /* uint64_t: the result */
+  mg_array *degrees; /* uint32_t: working space, free once the last step has returned */
+  mg_set *resident;
+  mg_vertex done; /* the rows before this one have been resident */
+
+  mg_edges *oriented;
+  struct mg_census_desk *desks; /* one a worker */
+  uint32_t longest, mask;       /* of any oriented row, and of a desk's table */
+  uint64_t *count;
+
+  /* The window: the oriented rows from `done` to `end` - 1. */
+  void *window;
+  size_t window_bytes;
+  mg_vertex end;
+  uint32_t *offset, *superior;
+  uint8_t *arcs;
+} mg_census;
+
+void mg_census_setup(mg_run *run, mg_census *census, bool by_arcs);
+bool mg_census_step(mg_run *run, void *census);
+
+#endif

@@ -1,0 +1,32 @@
+/* Triangles of the simple graph.
+ *
+ * Result: the number that each vertex is in, and their total.
+ * Method: orient the edges by degree, and intersect the rows at the two ends of each; see census.c.
+ * Cost: 12 bytes a vertex. The rest of the budget is a window, at 4 bytes an edge, and each window
+ * takes one pass over the oriented view, which has half the entries of the graph. */
+#include "catalogue.h"
+#include "census.h"
+
+static void setup(mg_run *run, void *state) { mg_census_setup(run, state, false); }
+
+static void finish(mg_run *run, void *state) {
+  mg_census *census = state;
+  const uint64_t *count = mg_array_data(run, census->counts);
+  if (!count) return;
+  uint64_t corners = 0;
+  for (mg_vertex v = 0, n = mg_vertex_count(run); v < n; v++) corners += count[v];
+  uint64_t triangles = corners / 3;
+  mg_column(run, "triangles", MG_COLUMN_I64, census->counts);
+  mg_summary(run, "triangles", (double)triangles);
+}
+
+const mg_algorithm mg_algorithm_triangles = {
+    .size = sizeof(mg_algorithm),
+    .interface = MG_INTERFACE,
+    .name = "triangles",
+    .help = "the number of triangles that each vertex is in",
+    .state_size = sizeof(mg_census),
+    .setup = setup,
+    .step = mg_census_step,
+    .finish = finish,
+};
