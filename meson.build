@@ -58,6 +58,8 @@ install_subdir('include/millgraph', install_dir: get_option('includedir'))
 
 if get_option('mgrun').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tools/mgrun')
+  mgrun = executable('mgrun', mgrun_sources, dependencies: mgrun_deps, link_args: mgrun_link_args,
+    gnu_symbol_visibility: 'hidden', install: true)
   subdir('bench')
   cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
   if cmocka.found()

@@ -1,0 +1,22 @@
+/* The subcommands. Each gets the arguments after its name, and leaves an error for main() to print.
+ */
+#ifndef MG_TOOLS_MGRUN_COMMANDS_H
+#define MG_TOOLS_MGRUN_COMMANDS_H
+
+#include "tools/mgrun/arguments.h"
+
+typedef mg_status mg_command_body(const mg_arguments *arguments, mg_error *error);
+
+typedef struct {
+  const char *name; /* NULL for running a job, which has none */
+  mg_command_body *body;
+  unsigned kind;
+  const char *usage, *summary, *details;
+} mg_command;
+
+const mg_command *mg_command_at(size_t index); /* from 0 until NULL */
+
+mg_command_body mg_command_run, mg_command_plan, mg_command_import, mg_command_info,
+    mg_command_verify, mg_command_tune, mg_command_generate, mg_command_help;
+
+#endif

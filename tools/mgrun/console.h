@@ -1,0 +1,33 @@
+/* Standard error: notices, errors and the progress display. Any thread may call these. Text from
+ * users is shown with its control characters escaped, so a file cannot drive the terminal. */
+#ifndef MG_TOOLS_MGRUN_CONSOLE_H
+#define MG_TOOLS_MGRUN_CONSOLE_H
+
+#include <stdio.h>
+
+#include "base/error.h"
+
+void mg_console_open(bool quiet);
+bool mg_console_is_terminal(void); /* and one that can redraw a line */
+bool mg_console_is_quiet(void);
+
+typedef enum {
+  MG_TONE_PLAIN,
+  MG_TONE_NOTICE,
+  MG_TONE_STRONG,
+  MG_TONE_ANSWER, /* asked for, so shown even under --quiet */
+  MG_TONE_ERROR   /* also shown under --quiet */
+} mg_tone;
+
+/* Prints a line, above the status line if one is showing. */
+void mg_say(mg_tone tone, const char *format, ...) MG_PRINTF(2, 3);
+
+/* Redraws the terminal's last line; NULL erases it. */
+void mg_console_status(const char *line);
+
+/* The width of the terminal on `fd`, or 0 if it is not one. */
+unsigned mg_terminal_columns(int fd);
+
+void mg_put_printable(FILE *file, const char *text);
+
+#endif

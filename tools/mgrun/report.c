@@ -1,0 +1,150 @@
+/* Builds the report, and writes it one section a line. */
+#include "tools/mgrun/report.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "tools/mgrun/phrases.h"
+#include "tools/mgrun/profile/verdict.h"
+
+#define TIME_DIGITS 9
+
+json_t *mg_json_text(const char *bytes) {
+  json_t *text = json_string(bytes);
+  char *mended = text ? NULL : malloc(3 * strlen(bytes) + 1);
+  if (!mended) return text;
+  char *end = mended;
+  while (*bytes) {
+    size_t length = 1;
+    json_t *character = NULL;
+    while (length <= strnlen(bytes, 4) && !(character = json_stringn(bytes, length))) length++;
+    end = character ? mempcpy(end, bytes, length) : stpcpy(end, "\xef\xbf\xbd");
+    bytes += character ? length : 1;
+    json_decref(character);
+  }
+  text = json_stringn(mended, (size_t)(end - mended));
+  free(mended);
+  return text;
+}
+
+/* A whole number is written as one; JSON has no infinity. */
+static json_t *number_json(double value) {
+  if (!isfinite(value)) return json_null();
+  bool whole = value == trunc(value) && fabs(value) < 0x1p63;
+  return whole ? json_integer((json_int_t)value) : json_real(value);
+}
+
+static json_t *result_json(const mg_figures *figures) {
+  json_t *result = json_object();
+  for (size_t i = 0; i < figures->summary_count; i++) {
+    const mg_summary_entry *entry = &figures->summary[i];
+    json_t *value = entry->list ? json_array() : number_json(entry->values[0]);
+    for (size_t k = 0; entry->list && k < entry->count; k++)
+      json_array_append_new(value, number_json(entry->values[k]));
+    json_object_set_new(result, entry->name, value);
+  }
+  return result;
+}
+
+json_t *mg_graph_json(const mg_figures *figures) {
+  const mg_store_facts *graph = &figures->graph;
+  return json_pack("{sI sI sb sb sI sb}", "vertices", (json_int_t)graph->vertices, "edges",
+                   (json_int_t)graph->edges, "directed", graph->directed, "weighted",
+                   graph->weighted, "store_bytes", (json_int_t)graph->bytes, "imported",
+                   figures->imported);
+}
+
+/* Null while the choice is still open, as in a job that failed before its run. */
+static json_t *choice_json(const char *key, unsigned value) {
+  return value ? json_string(mg_choice_text(key, value).text) : json_null();
+}
+
+static json_t *pipeline_json(const mg_plan *plan) {
+  return json_pack("{so sI sI sI sI sI}", "device", choice_json("pipeline.device", plan->device),
+                   "depth", (json_int_t)plan->depth, "read_size", (json_int_t)plan->read_size,
+                   "loaders", (json_int_t)plan->loaders, "evaluators", (json_int_t)plan->evaluators,
+                   "dischargers", (json_int_t)plan->dischargers);
+}
+
+/* Returns 0 if all went in, as Jansson does. */
+static int add_run(json_t *report, const mg_figures *figures) {
+  const mg_run_stats *run = &figures->run;
+  const mg_traffic *traffic = &run->traffic;
+  int failed = json_object_set_new(report, "pipeline", pipeline_json(&figures->plan));
+  failed |= json_object_set_new(
+      report, "io",
+      json_pack("{so sb sI sI sf}", "backend", choice_json("pipeline.backend", run->backend),
+                "direct", run->direct, "read_bytes", (json_int_t)traffic->read_bytes,
+                "written_bytes", (json_int_t)traffic->written_bytes, "busy", run->io_busy));
+  failed |= json_object_set_new(
+      report, "compute",
+      json_pack("{ss sf}", "simd", mg_simd_name(figures->simd), "busy", run->compute_busy));
+  failed |= json_object_set_new(report, "overlap", json_real(mg_overlap(run)));
+  failed |= json_object_set_new(
+      report, "cache",
+      json_pack("{so sI sI}", "codec",
+                choice_json("pipeline.cache", run->codec ? run->codec : MG_CACHE_OFF), "bytes",
+                (json_int_t)run->cache_bytes, "hits", (json_int_t)traffic->cache_hits));
+  failed |=
+      json_object_set_new(report, "skipped",
+                          json_pack("{sI sI sI sI}", "bloom", (json_int_t)traffic->skipped_bloom,
+                                    "converged", (json_int_t)traffic->skipped_converged, "resident",
+                                    (json_int_t)traffic->skipped_resident, "unchanged",
+                                    (json_int_t)traffic->skipped_unchanged));
+  failed |= json_object_set_new(report, "blocks",
+                                json_pack("{sI sI}", "dense", (json_int_t)run->dense_cells,
+                                          "sparse", (json_int_t)run->sparse_cells));
+  failed |= json_object_set_new(
+      report, "schedule",
+      json_pack("{ss sf sI sI}", "policy", run->learned ? "learned" : "sequential", "model_error",
+                run->model_error, "filter_passes", (json_int_t)traffic->filter_passes,
+                "needless_passes", (json_int_t)traffic->needless_passes));
+  return failed | json_object_set_new(report, "result", result_json(figures));
+}
+
+json_t *mg_report_json(const mg_account *account) {
+  const mg_figures *figures = account->figures;
+  json_t *report = json_pack(
+      "{ss so* so? so so sI sI s{sf sf sf sf} s{sI sI}}", "status", account->status, "error",
+      account->problem ? mg_json_text(account->problem) : NULL, "algorithm",
+      figures->algorithm ? mg_json_text(figures->algorithm) : NULL, "graph", mg_graph_json(figures),
+      "mode", choice_json("run.mode", figures->plan.mode), "rounds",
+      (json_int_t)figures->run.rounds, "resumed_from", (json_int_t)figures->run.resumed_from,
+      "time", "import", figures->import_time, "run", figures->run.run_time, "output",
+      figures->output_time, "total", account->total_time, "memory", "budget",
+      (json_int_t)figures->memory, "peak", (json_int_t)account->peak);
+  if (report && !add_run(report, figures)) return report;
+  json_decref(report);
+  return NULL;
+}
+
+/* The fewest digits, from those that every double has, at which the value reads back the same. */
+static int exact_digits(const json_t *value) {
+  for (int digits = DBL_DIG; digits < DBL_DECIMAL_DIG; digits++) {
+    char *text = json_dumps(value, JSON_REAL_PRECISION(digits));
+    json_t *back = text ? json_loads(text, 0, NULL) : NULL;
+    bool same = json_equal(value, back);
+    json_decref(back);
+    free(text);
+    if (same) return digits;
+  }
+  return DBL_DECIMAL_DIG;
+}
+
+bool mg_report_write(FILE *out, const mg_account *account) {
+  json_t *report = mg_report_json(account);
+  int failed = !report;
+  const char *before = "{";
+  const char *name;
+  json_t *section;
+  json_object_foreach(report, name, section) {
+    int digits = strcmp(name, "result") ? TIME_DIGITS : exact_digits(section);
+    (void)fprintf(out, "%s\n  \"%s\": ", before, name);
+    failed |= json_dumpf(section, out, JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
+    before = ",";
+  }
+  (void)fputs("\n}\n", out);
+  json_decref(report);
+  return !failed;
+}

@@ -1,0 +1,29 @@
+/* The JSON report. */
+#ifndef MG_TOOLS_MGRUN_REPORT_H
+#define MG_TOOLS_MGRUN_REPORT_H
+
+#include <jansson.h>
+
+#include "runtime/job/command.h"
+#include "runtime/profile/timeline.h"
+
+/* All that is known of a job that has ended. */
+typedef struct {
+  const mg_figures *figures;
+  const mg_settings *settings;
+  const char *status;  /* "done", "stopped" or "failed" */
+  const char *problem; /* why it failed, or NULL */
+  double total_time;
+  uint64_t peak;
+  mg_timeline timeline; /* empty if nothing was recorded */
+} mg_account;
+
+/* These are NULL or false only without memory. */
+json_t *mg_report_json(const mg_account *account);
+json_t *mg_graph_json(const mg_figures *figures);
+bool mg_report_write(FILE *out, const mg_account *account);
+
+/* A string from any bytes, such as a file's name: what is not UTF-8 becomes U+FFFD. */
+json_t *mg_json_text(const char *bytes);
+
+#endif

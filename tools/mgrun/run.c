@@ -1,0 +1,41 @@
+/* The commands that do a job's work and leave its records: running it, and mgrun import. */
+#include "tools/mgrun/commands.h"
+#include "tools/mgrun/progress.h"
+#include "tools/mgrun/records.h"
+#include "tools/mgrun/summary.h"
+
+static mg_status conclude(const mg_session *session, mg_status status,
+                          void (*summarise)(const mg_session *), mg_error *error) {
+  mg_progress_clear();
+  status = mg_records_write(session, status, error);
+  if (status == MG_STOPPED) mg_summarise_stop(session);
+  if (status == MG_OK) summarise(session);
+  return status;
+}
+
+static mg_status run(mg_session *session, mg_error *error) {
+  MG_TRY(mg_records_check(session, error));
+  return conclude(session, mg_job_run(session->job, error), mg_summarise_run, error);
+}
+
+mg_status mg_command_run(const mg_arguments *arguments, mg_error *error) {
+  return mg_with_job(arguments, run, error);
+}
+
+static mg_status refuse_import(mg_error *error) {
+  return mg_invalid(error, "import takes inputs and a store: mgrun import INPUT... --store DIR.");
+}
+
+static mg_status import(mg_session *session, mg_error *error) {
+  if (!mg_job_settings(session->job)->graph.store) return refuse_import(error);
+  MG_TRY(mg_records_check(session, error));
+  return conclude(session, mg_job_open(session->job, NULL, error), mg_summarise_import, error);
+}
+
+mg_status mg_command_import(const mg_arguments *arguments, mg_error *error) {
+  static const char *const allowed[] = {"graph.",       "run.memory",     "run.threads",
+                                        "run.simd",     "run.scratch",    "output.report",
+                                        "output.trace", "output.profile", NULL};
+  if (!arguments->word_count) return refuse_import(error);
+  return mg_with_graph(arguments, "import", allowed, import, error);
+}

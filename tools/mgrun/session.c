@@ -1,0 +1,74 @@
+/* Sets a job up around the process, and takes it down. */
+#include "tools/mgrun/session.h"
+
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "io/device/host.h"
+#include "tools/mgrun/console.h"
+#include "tools/mgrun/keys.h"
+#include "tools/mgrun/phrases.h"
+#include "tools/mgrun/progress.h"
+#include "tools/mgrun/watcher.h"
+
+#define TERMINAL_ROWS 20
+/* Resident bytes outside the budget: code, the main stack and the allocator. The margin is for the
+ * code that is paged in after the job has started. */
+#define USUAL_OVERHEAD (5 * MG_MIB)
+#define OVERHEAD_MARGIN (3 * MG_MIB / 2)
+
+static void show_notice(void *context, const char *text) {
+  const mg_session *session = context;
+  if (!session->muted) mg_say(MG_TONE_NOTICE, "%s", text);
+}
+
+/* The overhead is the same in every ordinary run, so that a plan is; only a large job file or
+ * plug-in raises it. A sanitizer's own memory is not the job's. */
+static void claim_process(mg_job *job) {
+  size_t measured = MG_SANITIZED ? 0 : mg_host_rss(NULL) + OVERHEAD_MARGIN;
+  mg_job_own(job, &(mg_job_owner){.overhead = MG_MAX(USUAL_OVERHEAD, measured),
+                                  .output = STDOUT_FILENO,
+                                  .terminal_rows = isatty(STDOUT_FILENO) ? TERMINAL_ROWS : 0});
+}
+
+static mg_status begin(mg_session *session, mg_error *error) {
+  session->start = mg_now();
+  MG_TRY(mg_job_new(&session->job, error));
+  claim_process(session->job);
+  mg_observer observer = {sizeof observer, show_notice, mg_progress_note, session};
+  return mg_job_observe(session->job, &observer, error);
+}
+
+static mg_status work_on(mg_session *session, mg_session_work *work, mg_error *error) {
+  uint64_t memory = mg_job_settings(session->job)->run.memory;
+  uint64_t peak = MG_SANITIZED ? 0 : mg_host_peak_rss(NULL);
+  if (memory && peak > memory)
+    return mg_invalid(error, "run.memory is too small: reading the job took %s. Raise it to %s.",
+                      mg_size_text(peak).text, mg_memory_value(peak + USUAL_OVERHEAD).text);
+  claim_process(session->job);
+  MG_TRY(mg_watcher_start(session->job, error));
+  return work(session, error);
+}
+
+static mg_status end(mg_session *session, mg_status status) {
+  mg_watcher_stop();
+  mg_job_free(session->job);
+  return status;
+}
+
+mg_status mg_with_job(const mg_arguments *arguments, mg_session_work *work, mg_error *error) {
+  mg_session session = {.arguments = arguments};
+  mg_status status = begin(&session, error);
+  if (status == MG_OK) status = mg_describe_job(session.job, arguments, error);
+  if (status == MG_OK) status = work_on(&session, work, error);
+  return end(&session, status);
+}
+
+mg_status mg_with_graph(const mg_arguments *arguments, const char *command,
+                        const char *const *allowed, mg_session_work *work, mg_error *error) {
+  mg_session session = {.arguments = arguments};
+  mg_status status = begin(&session, error);
+  if (status == MG_OK) status = mg_describe_graph(session.job, arguments, command, allowed, error);
+  if (status == MG_OK) status = work_on(&session, work, error);
+  return end(&session, status);
+}

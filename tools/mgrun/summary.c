@@ -1,0 +1,120 @@
+/* Says what was done, what it cost, and what bounded it. */
+#include "tools/mgrun/summary.h"
+
+#include <math.h>
+#include <signal.h>
+
+#include "base/clock.h"
+#include "io/device/host.h"
+#include "tools/mgrun/console.h"
+#include "tools/mgrun/phrases.h"
+#include "tools/mgrun/profile/verdict.h"
+#include "tools/mgrun/watcher.h"
+
+#define VALUES_SHOWN 4 /* of a list; the report has them all */
+
+mg_graph_phrase mg_graph_text(const mg_store_facts *graph) {
+  mg_graph_phrase phrase;
+  (void)snprintf(phrase.text, sizeof phrase.text, "%s %s, %s edge%s, %s%s",
+                 mg_count_text(graph->vertices).text, graph->vertices == 1 ? "vertex" : "vertices",
+                 mg_count_text(graph->edges).text, mg_plural(graph->edges),
+                 graph->directed ? "directed" : "undirected", graph->weighted ? ", weighted" : "");
+  return phrase;
+}
+
+static void put_entry(FILE *line, const mg_summary_entry *entry) {
+  (void)fputs(entry->name, line);
+  for (size_t i = 0; i < MG_MIN(entry->count, VALUES_SHOWN); i++) {
+    double value = entry->values[i];
+    if (value >= 0 && value < 0x1p63 && value == trunc(value))
+      (void)fprintf(line, " %s", mg_count_text((uint64_t)value).text);
+    else
+      (void)fprintf(line, " %.6g", value);
+  }
+  if (entry->count > VALUES_SHOWN) (void)fputs(" ...", line);
+}
+
+static void say_result(const mg_figures *figures, const mg_output_settings *output) {
+  char text[512] = "";
+  FILE *line = fmemopen(text, sizeof text - 1, "w");
+  for (size_t i = 0; line && i < figures->summary_count; i++) {
+    if (i) (void)fputs(", ", line);
+    put_entry(line, &figures->summary[i]);
+  }
+  if (line) (void)fclose(line);
+  if (*text) mg_say(MG_TONE_PLAIN, "  result   %s", text);
+
+  mg_phrase written = mg_count_text(figures->rows_written);
+  if (output->path)
+    mg_say(MG_TONE_PLAIN, "  output   %s row%s in %s", written.text,
+           mg_plural(figures->rows_written), output->path);
+  else if (!output->top && figures->rows_written < figures->rows)
+    mg_say(MG_TONE_PLAIN, "  output   %s of %s rows shown; for all, pass -o FILE or use a pipe",
+           written.text, mg_count_text(figures->rows).text);
+  if (output->profile) mg_say(MG_TONE_PLAIN, "  profile  %s", output->profile);
+}
+
+static void say_costs(const mg_figures *figures) {
+  const mg_traffic *traffic = &figures->run.traffic;
+  mg_say(MG_TONE_PLAIN, "  time     %s %s, run %s, output %s",
+         figures->imported || figures->run.view_time > 0 ? "import" : "open",
+         mg_time_text(figures->import_time).text, mg_time_text(figures->run.run_time).text,
+         mg_time_text(figures->output_time).text);
+  mg_say(MG_TONE_PLAIN, "  memory   peak %s of %s, %s; %s read, %s written",
+         mg_size_text(mg_host_peak_rss(NULL)).text, mg_size_text(figures->memory).text,
+         mg_choice_text("run.mode", figures->plan.mode).text,
+         mg_size_text(traffic->read_bytes).text, mg_size_text(traffic->written_bytes).text);
+}
+
+void mg_summarise_run(const mg_session *session) {
+  if (mg_console_is_quiet()) return;
+  const mg_settings *settings = mg_job_settings(session->job);
+  const mg_figures *figures = mg_job_figures(session->job);
+  const mg_run_stats *run = &figures->run;
+  mg_say(MG_TONE_STRONG, "%s: %s round%s in %s", figures->algorithm,
+         mg_count_text(run->rounds).text, mg_plural(run->rounds),
+         mg_time_text(mg_now() - session->start).text);
+  mg_say(MG_TONE_PLAIN, "  graph    %s", mg_graph_text(&figures->graph).text);
+  say_result(figures, &settings->output);
+  say_costs(figures);
+  mg_verdict verdict = mg_judge_job(figures, settings, mg_host_cpus(NULL));
+  if (verdict.bound == MG_BOUND_NOTHING) return;
+  mg_say(MG_TONE_PLAIN, "  verdict  %s%s%s", verdict.headline, *verdict.hidden ? " " : "",
+         verdict.hidden);
+  if (*verdict.advice) mg_say(MG_TONE_PLAIN, "           %s", verdict.advice);
+}
+
+void mg_summarise_import(const mg_session *session) {
+  const mg_figures *figures = mg_job_figures(session->job);
+  const mg_store_facts *graph = &figures->graph;
+  const char *store = mg_job_settings(session->job)->graph.store;
+  if (figures->imported)
+    mg_say(MG_TONE_STRONG, "%s: imported in %s", store,
+           mg_time_text(mg_now() - session->start).text);
+  else
+    mg_say(MG_TONE_STRONG, "%s: already up to date", store);
+  mg_say(MG_TONE_PLAIN, "  graph    %s", mg_graph_text(graph).text);
+  mg_say(MG_TONE_PLAIN, "  size     %s, %.2f bytes an edge", mg_size_text(graph->bytes).text,
+         (double)graph->bytes / (double)MG_MAX(graph->edges, 1));
+  mg_say(MG_TONE_PLAIN, "  memory   peak %s of %s", mg_size_text(mg_host_peak_rss(NULL)).text,
+         mg_size_text(figures->memory).text);
+}
+
+void mg_summarise_stop(const mg_session *session) {
+  const mg_figures *figures = mg_job_figures(session->job);
+  int number = mg_stop_signal();
+  const char *name = number == SIGINT ? "SIGINT" : (number == SIGHUP ? "SIGHUP" : "SIGTERM");
+  const char *next = "The same command starts again.";
+  if (figures->opened && figures->store) next = "The same command starts again from the store.";
+  if (figures->checkpoint && (figures->run.checkpointed || figures->run.resumed_from))
+    mg_say(MG_TONE_ANSWER,
+           "stopped by %s after %s round%s. Run the same command to resume from the checkpoint in "
+           "%s.",
+           name, mg_count_text(figures->run.rounds).text, mg_plural(figures->run.rounds),
+           figures->checkpoint);
+  else
+    mg_say(MG_TONE_ANSWER, "stopped by %s, with no checkpoint. %s%s", name, next,
+           figures->run.rounds && !figures->checkpoint
+               ? " Set run.checkpoint to a folder to be able to resume."
+               : "");
+}
