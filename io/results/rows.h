@@ -1,0 +1,29 @@
+/* The rows of a result that are wanted, put in their final order. */
+#ifndef MG_IO_RESULTS_ROWS_H
+#define MG_IO_RESULTS_ROWS_H
+
+#include "io/results/result.h"
+
+/* Zeroed, it is every row: in ascending id, or a table's in the order given. */
+typedef struct {
+  uint64_t limit; /* at most this many, unless 0 */
+  bool ranked;    /* by the first column after `vertex`, best first, with ties by id */
+  bool single;    /* only the row of `ordinal` */
+  uint32_t ordinal;
+} mg_selection;
+
+typedef struct {
+  const mg_result *result;
+  const mg_env *env;
+  uint64_t count;
+  bool consecutive;      /* row r is ordinal r's, so the spool leaves the first cell out */
+  const mg_spool *spool; /* NULL when rows are gathered from columns in memory */
+  mg_spool ordered;
+} mg_rows;
+
+/* May use all the budget's room, and keeps little. Close the rows even if it fails. */
+mg_status mg_rows_open(mg_rows *rows, const mg_result *result, const mg_selection *selection,
+                       const mg_env *env, mg_error *error);
+void mg_rows_close(mg_rows *rows);
+
+#endif

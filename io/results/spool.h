@@ -1,0 +1,25 @@
+/* A sequence of 64-bit words that is appended to and then read. It moves from memory to a temporary
+ * file only when it outgrows its buffer. */
+#ifndef MG_IO_RESULTS_SPOOL_H
+#define MG_IO_RESULTS_SPOOL_H
+
+#include "base/env.h"
+#include "base/file.h"
+
+/* A zeroed one is closed. */
+typedef struct {
+  const mg_env *env;
+  mg_file file;
+  uint64_t *buffer; /* the words from `spilled` on */
+  uint64_t spilled, count;
+} mg_spool;
+
+mg_status mg_spool_open(mg_spool *spool, const mg_env *env, mg_error *error);
+void mg_spool_close(mg_spool *spool);
+
+mg_status mg_spool_append(mg_spool *spool, const uint64_t *words, size_t count, mg_error *error);
+/* Words that were appended. Any thread may read while none appends. */
+mg_status mg_spool_read(const mg_spool *spool, uint64_t first, size_t count, uint64_t *words,
+                        mg_error *error);
+
+#endif
