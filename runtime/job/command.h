@@ -87,6 +87,7 @@ typedef struct {
   double import_time; /* with the building of views */
   double output_time;
   uint64_t rows, rows_written; /* in the result, and after output.top or a terminal's limit */
+  bool ranked;                 /* those written are the best, not the first */
   size_t summary_count;
   const mg_summary_entry *summary;
 } mg_figures;
