@@ -58,6 +58,9 @@ mg_status mg_input_files_find(const mg_graph_settings *settings, mg_input_files 
                               mg_error *error);
 void mg_input_files_free(mg_input_files *files);
 
+/* Refuses, as a wrong request, a path that is missing, unreadable or a folder. */
+mg_status mg_input_check_file(const char *path, mg_error *error);
+
 /* A row of a file of ids and values, such as a vector or labels. */
 typedef struct {
   mg_id_text id, text;

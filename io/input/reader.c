@@ -1,0 +1,224 @@
+/* The services that a reader gives to every format. */
+#include "io/input/reader.h"
+
+#include <inttypes.h>
+
+#include "base/parallel.h"
+
+#define WORKER_INPUT_BYTES (2 * MG_MIB) /* less than this is not worth a thread */
+#define COMPRESSION_RATIO 3             /* usual for edge lists */
+
+static size_t chunk_stride(const mg_reader *reader) {
+  return mg_round_up(reader->chunk_bytes + MG_TEXT_PADDING, 64);
+}
+
+/* Chunks stay within the second-level cache, and a small input touches few fresh pages. The workers
+ * may have a sixteenth of run.memory. */
+static void choose_sizes(mg_reader *reader, uint64_t bytes) {
+  const mg_env *env = reader->env;
+  reader->worker_count = reader->sink ? MG_MAX(env->threads, 1) : 1;
+  if (reader->chunk_bytes) return;
+  if (!bytes) bytes = UINT64_MAX;
+  uint64_t chunk = mg_clamp(MG_MIN(env->memory / 128, bytes / 32), 32 * MG_KIB, 256 * MG_KIB);
+  reader->chunk_bytes = mg_round_down(chunk, MG_PAGE);
+  uint64_t each = reader->chunk_bytes + sizeof(mg_worker) + MG_THREAD_BYTES;
+  uint64_t useful = MG_MIN(env->memory / 16 / each, bytes / WORKER_INPUT_BYTES + 1);
+  reader->worker_count = (uint32_t)mg_clamp(useful, 1, reader->worker_count);
+}
+
+static size_t workers_size(const mg_reader *reader) {
+  return reader->worker_count * (sizeof(mg_worker) + chunk_stride(reader));
+}
+
+mg_status mg_reader_open(mg_reader *reader, uint64_t bytes, mg_error *error) {
+  mg_budget *budget = reader->env->budget;
+  choose_sizes(reader, bytes);
+  size_t threads = (reader->worker_count - 1) * MG_THREAD_BYTES;
+  MG_TRY(mg_budget_charge(budget, threads, "parsing the input", error));
+  reader->workers = mg_take(budget, workers_size(reader), "parsing the input", error);
+  if (!reader->workers) {
+    mg_budget_refund(budget, threads);
+    return mg_refusal(error);
+  }
+  char *chunks = (char *)(reader->workers + reader->worker_count);
+  for (uint32_t i = 0; i < reader->worker_count; i++) {
+    reader->workers[i].chunk = chunks + i * chunk_stride(reader);
+    reader->workers[i].batcher.sink = reader->sink;
+    reader->workers[i].batcher.worker = i;
+  }
+  return MG_TAKE(budget, reader->text.bytes, MG_WINDOW_BYTES + MG_TEXT_PADDING,
+                 "reading the input's rows", error);
+}
+
+void mg_reader_close(mg_reader *reader) {
+  mg_budget *budget = reader->env->budget;
+  mg_source_close(&reader->source);
+  mg_allowance_close(&reader->allowance);
+  if (!reader->workers) return;
+  MG_GIVE(budget, reader->text.bytes, MG_WINDOW_BYTES + MG_TEXT_PADDING);
+  mg_give(budget, reader->workers, workers_size(reader));
+  mg_budget_refund(budget, (reader->worker_count - 1) * MG_THREAD_BYTES);
+}
+
+void mg_reader_deliver(mg_reader *reader, mg_delivery delivery) {
+  for (uint32_t i = 0; i < reader->worker_count; i++)
+    reader->workers[i].batcher.delivery = delivery;
+}
+
+uint64_t mg_reader_rows(const mg_reader *reader, size_t row_bytes) {
+  uint64_t bytes = reader->total_bytes * (*reader->source.wrapping ? COMPRESSION_RATIO : 1);
+  return bytes / MG_MAX(row_bytes, 2);
+}
+
+static mg_status start_sink(mg_reader *reader, const mg_shape *shape, mg_error *error) {
+  const mg_source *source = &reader->source;
+  char others[48] = "";
+  if (reader->file_count > 1)
+    mg_append(others, sizeof others, " (one of %zu files)", reader->file_count);
+  mg_notice(reader->env, "%s%s: %s%s, %s.", source->name, others, source->wrapping,
+            shape->description, reader->facts.directed ? "directed" : "undirected");
+  /* A declared count is not believed beyond what the files could hold. */
+  reader->facts.size = MG_MIN(shape->rows, mg_reader_rows(reader, 2));
+  reader->begun = true;
+  return reader->sink->begin(reader->sink->context, &reader->facts, reader->worker_count, error);
+}
+
+mg_status mg_reader_begin(mg_reader *reader, const mg_shape *shape, mg_error *error) {
+  mg_switch asked = reader->settings->directed;
+  bool directed = asked == MG_AUTO ? !shape->undirected : asked == MG_YES;
+  mg_mirror mirror = directed ? shape->mirror : MG_MIRROR_NONE;
+  mg_reader_deliver(reader, (mg_delivery){false, shape->weighted, mirror});
+  if (!reader->begun) {
+    reader->facts = (mg_input_facts){directed, shape->weighted, 0};
+    return start_sink(reader, shape, error);
+  }
+  if (directed != reader->facts.directed)
+    return mg_invalid(error,
+                      "%s is %sdirected, unlike the files before it. Set graph.directed to read "
+                      "them all one way.",
+                      reader->source.name, directed ? "" : "un");
+  if (shape->weighted != reader->facts.weighted)
+    return mg_invalid(error,
+                      "%s has %sweights, unlike the files before it. To leave out the weights of "
+                      "edge lists, name two columns in graph.columns.",
+                      reader->source.name, shape->weighted ? "" : "no ");
+  return MG_OK;
+}
+
+mg_status mg_reader_advance(mg_reader *reader, mg_error *error) {
+  if (reader->role != MG_ROLE_EDGES) return mg_check_stop(reader->env, error);
+  return mg_advance(reader->env, "reading", "bytes",
+                    (double)(reader->done_bytes + reader->source.position),
+                    (double)reader->total_bytes, error);
+}
+
+mg_status mg_reader_declare(mg_reader *reader, char side, uint64_t count, mg_error *error) {
+  mg_batcher *batcher = &reader->workers[0].batcher;
+  mg_reader_deliver(reader, (mg_delivery){.vertices = true});
+  for (uint64_t number = 1; number <= count; number++) {
+    if (number % MG_MIB == 0) MG_TRY(mg_check_stop(reader->env, error));
+    MG_TRY(mg_batcher_make_room(batcher, error));
+    mg_id id = side ? mg_batcher_side_id(batcher, side, number) : (mg_id){MG_IDS_U32, number};
+    MG_TRY(mg_batcher_add(batcher, &id, 1, error));
+  }
+  return mg_batcher_flush(batcher, error);
+}
+
+static mg_status parse_declared(const mg_text *text, mg_field field, const char *what,
+                                uint64_t most, const char *limit, uint64_t *count,
+                                mg_error *error) {
+  if (mg_parse_count(field.bytes, field.length, count) && *count <= most) return MG_OK;
+  mg_excerpt shown = mg_excerpt_of(field.bytes, field.length);
+  if (field.length && strspn(shown.text, "0123456789") >= MG_MIN(field.length, 20))
+    return mg_refuse_line(text, text->line, error, "it declares %s %s, and the limit is %s.",
+                          shown.text, what, limit);
+  return mg_refuse_line(text, text->line, error,
+                        "the number of %s should be here, not \"%s\". If the file is a plain edge "
+                        "list, pass --set graph.format=edges.",
+                        what, shown.text);
+}
+
+mg_status mg_reader_vertex_count(mg_reader *reader, mg_field field, uint64_t *count,
+                                 mg_error *error) {
+  return parse_declared(&reader->text, field, "vertices", MG_MOST_VERTICES, "4 billion", count,
+                        error);
+}
+
+mg_status mg_reader_edge_count(mg_reader *reader, mg_field field, uint64_t *count,
+                               mg_error *error) {
+  return parse_declared(&reader->text, field, "edges", MG_MOST_EDGES, "2^40", count, error);
+}
+
+mg_status mg_reader_miscount(const mg_reader *reader, uint64_t line, const char *what,
+                             uint64_t declared, uint64_t found, mg_error *error) {
+  return mg_refuse_line(
+      &reader->text, line, error, "it declares %" PRIu64 " %s, and the file has %" PRIu64 ". %s",
+      declared, what, found,
+      found < declared ? "It may be cut short: fetch it again, or correct this line."
+                       : "Correct this line if the rows are right.");
+}
+
+/* Whether the padded text has neither a zero nor a byte past ASCII. */
+static bool is_plain(const char *bytes, size_t length) {
+  uint64_t odd = 0;
+  for (size_t at = 0; at < length; at += 8) {
+    uint64_t word = mg_load_word(bytes + at);
+    uint64_t marks = (word - MG_EACH_BYTE(1)) | word;
+    odd |= length - at < 8 ? marks << (64 - 8 * (length - at)) : marks;
+  }
+  return !(odd & MG_EACH_BYTE(0x80));
+}
+
+static mg_id_text undouble_quotes(mg_batcher *batcher, mg_field field) {
+  char *copy = batcher->spelling + batcher->spelled;
+  uint32_t length = 0;
+  for (uint32_t i = 0; i < field.length && length <= MG_ID_BYTES; i += 1 + (field.bytes[i] == '"'))
+    copy[length++] = field.bytes[i];
+  batcher->spelled += length;
+  return (mg_id_text){copy, length};
+}
+
+static bool respell(const mg_reader *reader, mg_worker *worker, mg_field field, uint64_t line,
+                    mg_id_text *text, mg_fault *fault) {
+  mg_batcher *batcher = &worker->batcher;
+  if (field.escaped) *text = undouble_quotes(batcher, field);
+  if (text->length <= MG_ID_BYTES && !mg_is_utf8(text->bytes, text->length)) {
+    if (reader->encoding == MG_ENCODING_UTF8)
+      return mg_fault_set(fault, "Check graph.encoding.", "\"%s\" is not UTF-8",
+                          mg_excerpt_of(field.bytes, field.length).text);
+    char *copy = batcher->spelling + batcher->spelled;
+    *text = (mg_id_text){copy, (uint32_t)mg_from_windows_1252(copy, text->bytes, text->length)};
+    batcher->spelled += text->length;
+    mg_row_tally_see(&worker->tally, MG_SEEN_LEGACY, line, field);
+  }
+  if (text->length > MG_ID_BYTES)
+    return mg_fault_set(fault, NULL, "the id \"%s\" is longer than 4 KiB, the limit",
+                        mg_excerpt_of(field.bytes, field.length).text);
+  if (memchr(text->bytes, 0, text->length))
+    return mg_fault_set(fault, "The file may be damaged.", "the id \"%s\" holds a zero byte",
+                        mg_excerpt_of(field.bytes, field.length).text);
+  return true;
+}
+
+bool mg_reader_id(const mg_reader *reader, mg_worker *worker, mg_field field, uint64_t line,
+                  mg_id *id, mg_fault *fault) {
+  id->text = (mg_id_text){field.bytes, field.length};
+  id->form =
+      field.bytes[0] > '9' ? MG_IDS_TEXT : mg_parse_id(field.bytes, field.length, &id->number);
+  if (id->form != MG_IDS_TEXT) return true;
+  if (!field.escaped && field.length <= MG_ID_BYTES && is_plain(field.bytes, field.length))
+    return true;
+  return respell(reader, worker, field, line, &id->text, fault);
+}
+
+mg_status mg_reader_bad_row(const mg_reader *reader, mg_worker *worker, uint64_t line,
+                            const mg_fault *fault, mg_error *error) {
+  mg_row_tally *tally = &worker->tally;
+  if (reader->settings->bad_rows != MG_BAD_ROWS_SKIP)
+    return mg_refuse_line(&reader->text, line, error, "%s. Fix the row%s.%s%s", fault->cause,
+                          reader->sink ? ", or pass --set graph.bad_rows=skip" : "",
+                          fault->advice ? " " : "", fault->advice ? fault->advice : "");
+  if (tally->skipped < MG_SHOWN_BAD_ROWS) tally->bad[tally->skipped] = (mg_bad_row){line, *fault};
+  tally->skipped++;
+  return MG_OK;
+}

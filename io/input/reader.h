@@ -1,0 +1,112 @@
+/* What the formats share while one input is read: its source, its workers, and what they noticed.
+ */
+#ifndef MG_IO_INPUT_READER_H
+#define MG_IO_INPUT_READER_H
+
+#include "io/input/batcher.h"
+#include "io/input/encoding.h"
+#include "io/input/tally.h"
+
+#define MG_MOST_VERTICES UINT64_C(4000000000)
+#define MG_MOST_EDGES (UINT64_C(1) << 40)
+
+typedef enum { MG_ROLE_EDGES, MG_ROLE_VERTICES, MG_ROLE_NUMBERS, MG_ROLE_LABELS } mg_role;
+
+typedef struct {
+  char *chunk; /* chunk_bytes + MG_TEXT_PADDING */
+  mg_row_tally tally;
+  mg_batcher batcher;
+} mg_worker;
+
+/* What a file says of its graph. */
+typedef struct {
+  bool undirected, weighted;
+  mg_mirror mirror; /* what each row implies when the graph is read as directed */
+  uint64_t rows;    /* in the whole input: a guess, or 0 */
+  char description[400];
+} mg_shape;
+
+typedef struct mg_guess mg_guess;
+
+typedef struct {
+  const mg_graph_settings *settings, *vertex_settings;
+  const mg_env *env;
+  mg_role role;
+  const mg_input_sink *sink; /* for edges and vertices */
+  mg_pair_sink *pair_sink;   /* for numbers and labels */
+  void *pair_context;
+  mg_encoding encoding;
+  char separator; /* graph.separator, or 0 */
+
+  mg_allowance allowance;
+  mg_source source;
+  mg_text text;
+  size_t chunk_bytes;
+  uint32_t worker_count;
+  mg_worker *workers;
+
+  size_t file_count;
+  uint64_t total_bytes, done_bytes; /* as the files lie on disk; the total of a pipe is 0 */
+  bool begun;
+  mg_input_facts facts;
+  /* A first part with one row may be a bare header: it can be left unread until others show. */
+  bool may_postpone;
+  /* The guess for the first delimited file, which later parts follow, or NULL; and room for it. */
+  mg_guess *first_guess, *guess_space;
+  uint64_t edges;
+  mg_findings findings;
+} mg_reader;
+
+static inline const char *mg_reader_comment(const mg_reader *reader) {
+  return reader->settings->comment ? reader->settings->comment : "#%";
+}
+
+/* Takes the reader's memory; `bytes` is a guess at all that will be parsed, or 0. A chunk_bytes
+ * that is already set is kept. Close the reader even after a failure. */
+mg_status mg_reader_open(mg_reader *reader, uint64_t bytes, mg_error *error);
+void mg_reader_close(mg_reader *reader);
+
+/* Each file calls this before its first edge. The first starts the sink and gives the notice, and
+ * the others must agree with it. */
+mg_status mg_reader_begin(mg_reader *reader, const mg_shape *shape, mg_error *error);
+/* How many rows of this size the input would hold. */
+uint64_t mg_reader_rows(const mg_reader *reader, size_t row_bytes);
+/* For every worker, whose batches must be flushed. */
+void mg_reader_deliver(mg_reader *reader, mg_delivery delivery);
+mg_status mg_reader_advance(mg_reader *reader, mg_error *error);
+
+/* Declares the vertices 1 to `count`; on a `side` of 'r' or 'c', r1 or c1 and so on. */
+mg_status mg_reader_declare(mg_reader *reader, char side, uint64_t count, mg_error *error);
+
+/* Parses a header's count of vertices or edges, within the limits. */
+mg_status mg_reader_vertex_count(mg_reader *reader, mg_field field, uint64_t *count,
+                                 mg_error *error);
+mg_status mg_reader_edge_count(mg_reader *reader, mg_field field, uint64_t *count, mg_error *error);
+
+/* Refuses a file whose header, on `line`, declares another count than it has. */
+mg_status mg_reader_miscount(const mg_reader *reader, uint64_t line, const char *what,
+                             uint64_t declared, uint64_t found, mg_error *error);
+
+/* Makes an id of a field that is not empty, in the batcher's `spelling` if need be. False, with
+ * the cause in `fault`, if it cannot be one. */
+bool mg_reader_id(const mg_reader *reader, mg_worker *worker, mg_field field, uint64_t line,
+                  mg_id *id, mg_fault *fault);
+
+/* Skips a bad row or refuses it, as graph.bad_rows says. */
+mg_status mg_reader_bad_row(const mg_reader *reader, mg_worker *worker, uint64_t line,
+                            const mg_fault *fault, mg_error *error);
+
+/* The formats. Each reads the open source to its end. */
+mg_status mg_read_delimited(mg_reader *reader, mg_error *error);
+mg_status mg_read_adjacency(mg_reader *reader, mg_error *error);
+mg_status mg_read_matrix_market(mg_reader *reader, mg_error *error);
+mg_status mg_read_metis(mg_reader *reader, mg_error *error);
+mg_status mg_read_dimacs(mg_reader *reader, mg_error *error);
+mg_status mg_read_binary(mg_reader *reader, bool weighted, mg_error *error);
+
+/* mg_input_read with chunks of a given size, from 16 bytes up, and env->threads workers. Tests use
+ * it to put boundaries everywhere. */
+mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_env *env,
+                                  const mg_input_sink *sink, size_t chunk_bytes, mg_error *error);
+
+#endif

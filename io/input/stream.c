@@ -1,0 +1,145 @@
+/* Stacks layers on a file, reads through them, and accounts for their memory. */
+#include "io/input/stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "io/input/words.h"
+
+void mg_allowance_close(mg_allowance *allowance) {
+  mg_budget_refund(allowance->budget, allowance->held);
+  allowance->held = 0;
+}
+
+static mg_status use(mg_allowance *allowance, size_t size, const char *what, mg_error *error) {
+  size_t spare = allowance->held - allowance->used;
+  if (size > spare) {
+    MG_TRY(mg_budget_charge(allowance->budget, size - spare, what, error));
+    allowance->held += size - spare;
+  }
+  allowance->used += size;
+  return MG_OK;
+}
+
+mg_status mg_allowance_reserve(mg_allowance *allowance, size_t size, mg_error *error) {
+  MG_TRY(use(allowance, size, "reading the input", error));
+  allowance->used -= size;
+  return MG_OK;
+}
+
+mg_status mg_stream_charge(mg_stream *stream, size_t size, const char *what, mg_error *error) {
+  if (size <= stream->charged) return MG_OK;
+  char purpose[512];
+  (void)snprintf(purpose, sizeof purpose, "%s of %s", what, stream->source->name);
+  MG_TRY(use(stream->source->allowance, size - stream->charged, purpose, error));
+  stream->charged = size;
+  return MG_OK;
+}
+
+void *mg_source_push(mg_source *source, const mg_layer *layer, const char *name, mg_error *error) {
+  if (use(source->allowance, layer->size, "reading the input", error)) return NULL;
+  mg_stream *stream = calloc(1, layer->size);
+  if (!stream) {
+    source->allowance->used -= layer->size;
+    (void)mg_failed(error, ENOMEM, "cannot read %s", source->name);
+    return NULL;
+  }
+  stream->layer = layer;
+  stream->source = source;
+  stream->below = source->top;
+  source->top = stream;
+  if (name) mg_append(source->wrapping, sizeof source->wrapping, "%s, ", name);
+  return stream;
+}
+
+static mg_status produce_file(mg_stream *stream, char *bytes, size_t size, size_t *got,
+                              mg_error *error) {
+  mg_source *source = stream->source;
+  MG_TRY(mg_file_read_next(&source->file, bytes, size, got, error));
+  source->position += *got;
+  stream->ended = *got < size; /* a terminal would wait for a second end */
+  return MG_OK;
+}
+
+static mg_status open_standard_input(mg_file *file, mg_error *error) {
+  int fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+  if (fd < 0) return mg_failed(error, errno, "cannot read standard input");
+  *file = (mg_file){fd, strdup("standard input")};
+  if (file->path) return MG_OK;
+  (void)close(fd);
+  return mg_failed(error, ENOMEM, "cannot read standard input");
+}
+
+mg_status mg_source_open(mg_source *source, const char *path, mg_allowance *allowance,
+                         mg_error *error) {
+  static const mg_layer file_layer = {sizeof(mg_stream), produce_file, NULL};
+  *source = (mg_source){.allowance = allowance};
+  bool named = strcmp(path, "-") != 0;
+  MG_TRY(named ? mg_file_open(&source->file, path, O_RDONLY, error)
+               : open_standard_input(&source->file, error));
+  /* Of a very long path, the end says most. */
+  const char *shown = source->file.path;
+  size_t excess = strlen(shown) - MG_MIN(strlen(shown), sizeof source->name - 100);
+  mg_append(source->name, sizeof source->name, "%s%s", excess ? "..." : "", shown + excess);
+  mg_source_set_extension(source, path);
+  struct stat status;
+  if (named && !fstat(source->file.fd, &status) && S_ISREG(status.st_mode)) {
+    source->regular = true;
+    source->size = (uint64_t)status.st_size;
+    (void)posix_fadvise(source->file.fd, 0, 0, POSIX_FADV_SEQUENTIAL);
+  }
+  return mg_source_push(source, &file_layer, NULL, error) ? MG_OK : mg_refusal(error);
+}
+
+void mg_source_close(mg_source *source) {
+  while (source->top) {
+    mg_stream *stream = source->top;
+    source->top = stream->below;
+    if (stream->layer->release) stream->layer->release(stream);
+    source->allowance->used -= stream->layer->size + stream->charged;
+    free(stream);
+  }
+  mg_file_close(&source->file);
+}
+
+void mg_source_set_extension(mg_source *source, const char *name) {
+  const char *slash = strrchr(name, '/');
+  if (slash) name = slash + 1;
+  size_t length = strlen(name);
+  for (const char *dot; (dot = memrchr(name, '.', length)); length = (size_t)(dot - name)) {
+    mg_lower_case(source->extension, sizeof source->extension, dot + 1,
+                  length - (size_t)(dot + 1 - name));
+    if (!mg_source_is(source, "gz gzip zst zstd lz4 bz2 xz")) return;
+  }
+  source->extension[0] = 0;
+}
+
+bool mg_source_is(const mg_source *source, const char *extensions) {
+  return mg_among(source->extension, extensions);
+}
+
+static mg_status fill(mg_stream *stream, char *bytes, size_t size, size_t *got, mg_error *error) {
+  while (*got < size && !stream->ended) {
+    size_t more = 0;
+    MG_TRY(stream->layer->produce(stream, bytes + *got, size - *got, &more, error));
+    if (!more) stream->ended = true;
+    *got += more;
+  }
+  return MG_OK;
+}
+
+mg_status mg_stream_peek(mg_stream *stream, mg_error *error) {
+  return fill(stream, stream->head, MG_HEAD_BYTES, &stream->head_end, error);
+}
+
+mg_status mg_stream_read(mg_stream *stream, char *bytes, size_t size, size_t *got,
+                         mg_error *error) {
+  *got = MG_MIN(size, stream->head_end - stream->head_start);
+  memcpy(bytes, stream->head + stream->head_start, *got);
+  stream->head_start += *got;
+  return fill(stream, bytes, size, got, error);
+}

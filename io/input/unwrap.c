@@ -1,0 +1,60 @@
+/* Stacks decoders and an archive's reader until the content shows. */
+#include "io/input/unwrap.h"
+
+#include "io/input/words.h"
+
+#define MOST_LAYERS 4
+/* Up to this size, decompressing a tar twice is worth an early refusal of two graphs. */
+#define LISTED_BYTES (2 * MG_MIB)
+
+bool mg_is_companion(const char *path) {
+  static const char *const prefixes[] = {
+      ".",    "readme",   "license",   "licence", "copying",   "meta.",     "ent.",
+      "rel.", "citation", "changelog", "md5sum",  "sha256sum", "thumbs.db", "desktop.ini"};
+  const char *slash = strrchr(path, '/');
+  const char *name = slash ? slash + 1 : path;
+  char word[16];
+  mg_lower_case(word, sizeof word, name, strlen(name));
+  for (size_t i = 0; i < MG_COUNT(prefixes); i++)
+    if (!strncmp(word, prefixes[i], strlen(prefixes[i]))) return true;
+  const char *dot = strrchr(name, '.');
+  if (!dot) return false;
+  mg_lower_case(word, sizeof word, dot + 1, strlen(dot + 1));
+  return mg_among(word, "md rst pdf html png jpg svg bib crc md5 sha256 properties");
+}
+
+static mg_status peel(mg_source *source, const char *member, bool only_check, bool *list,
+                      mg_error *error) {
+  bool archived = false;
+  for (int layers = 0; layers <= MOST_LAYERS; layers++) {
+    bool pushed = false;
+    MG_TRY(mg_stream_peek(source->top, error));
+    MG_TRY(mg_push_decoder(source, &pushed, error));
+    if (pushed) continue;
+    mg_archive_kind kind = mg_archive_kind_of(source->top);
+    if (!kind && member && !archived)
+      return mg_invalid(error, "graph.member is set, but %s is not a zip or tar archive.",
+                        source->name);
+    if (!kind) return MG_OK;
+    if (archived) break;
+    *list = source->regular && (!layers || source->size <= LISTED_BYTES);
+    MG_TRY(mg_push_archive(source, member, only_check && *list, error));
+    if (only_check && *list) return MG_OK;
+    archived = true;
+  }
+  return mg_invalid(error, "%s is packed several times over. Unpack it first.", source->name);
+}
+
+mg_status mg_source_unwrap(mg_source *source, const char *path, const char *member, bool binary,
+                           mg_allowance *allowance, mg_error *error) {
+  MG_TRY(mg_source_open(source, path, allowance, error));
+  const char *dot = strrchr(path, '.');
+  bool named_raw = mg_source_is(source, "bin") ? strlen(dot) == strlen(".bin") : binary && !dot;
+  bool listed = false;
+  mg_status status = peel(source, member, true, &listed, error);
+  bool raw = status == MG_INVALID && named_raw && source->regular && !member;
+  if (!raw && (status != MG_OK || !listed)) return status;
+  mg_source_close(source);
+  MG_TRY(mg_source_open(source, path, allowance, error));
+  return raw ? mg_stream_peek(source->top, error) : peel(source, member, false, &listed, error);
+}
