@@ -59,6 +59,6 @@ mg_buffer *mg_buffers_lend(mg_run *run, mg_task *task, int slot) {
 }
 
 void mg_buffers_return(mg_task *task) {
-  for (size_t slot = 0; slot < MG_COUNT(task->buffers); slot++)
+  for (int slot = 0; slot < 2; slot++)
     if (task->buffers[slot]) task->buffers[slot]->busy = false;
 }

@@ -44,9 +44,8 @@ void mg_refuse(mg_run *run, const char *format, ...) {
   mg_run_fail(run, &error);
 }
 
-bool mg_run_expects(mg_run *run, bool valid, const char *function, const char *what) {
-  if (!valid) mg_refuse(run, "%s: %s needs %s", run->request.algorithm->name, function, what);
-  return valid && mg_running(run);
+void mg_run_misused(mg_run *run, const char *function, const char *what) {
+  mg_refuse(run, "%s: %s needs %s", run->request.algorithm->name, function, what);
 }
 
 bool mg_run_declaring(mg_run *run, const char *function) {
@@ -167,7 +166,7 @@ void mg_free(mg_run *run, void *memory) {
   mg_holding **link = &run->allocations;
   while (*link && (*link)->memory != memory) link = &(*link)->next;
   if (!*link) {
-    (void)mg_run_expects(run, !memory, "mg_free", "memory from mg_alloc");
+    if (memory) mg_run_misused(run, "mg_free", "memory from mg_alloc");
     return;
   }
   run->allocated -= (*link)->size;

@@ -27,7 +27,7 @@ typedef struct {
 } mg_run_request;
 
 /* Calls the algorithm's setup and splits the budget's room. It takes little and writes nothing. */
-mg_status mg_run_open(const mg_run_request *request, mg_run **run, mg_error *error);
+mg_status mg_run_open(const mg_run_request *request, mg_run **opened, mg_error *error);
 const mg_plan *mg_run_plan(const mg_run *run);
 
 /* Builds views, starts or resumes, runs the rounds and finishes. Then it gives back all memory but

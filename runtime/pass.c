@@ -176,8 +176,9 @@ static void count_savings(const mg_pass *pass, const mg_extent *extent, uint64_t
   mg_run *run = pass->edges->run;
   mg_traffic *traffic = &run->stats.traffic;
   uint64_t bytes = mg_extent_bytes(extent);
-  uint64_t held = (wanted - MG_MIN(wanted, read)) * bytes / extent->blocks;
-  uint64_t unwanted = (extent->blocks - MG_MAX(wanted, read)) * bytes / extent->blocks;
+  uint64_t blocks = MG_MAX(extent->blocks, 1);
+  uint64_t held = (wanted - MG_MIN(wanted, read)) * bytes / blocks;
+  uint64_t unwanted = (blocks - MG_MAX(wanted, read)) * bytes / blocks;
   *(pass->skipped ? pass->skipped : &traffic->skipped_converged) += unwanted;
   if (run->skips) traffic->skipped_resident += held;
   if (held && (extent->cached || extent->packed)) {

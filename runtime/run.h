@@ -83,7 +83,9 @@ bool mg_run_check(mg_run *run, mg_status status, const mg_error *error);
 bool mg_run_declaring(mg_run *run, const char *function);
 bool mg_run_working(mg_run *run, const char *function);
 /* The same for an argument: whether it is valid, with `what` saying what would be. */
-bool mg_run_expects(mg_run *run, bool valid, const char *function, const char *what);
+#define mg_run_expects(run, valid, function, what)                                                 \
+  ((valid) ? mg_running(run) : (mg_run_misused(run, function, what), false))
+void mg_run_misused(mg_run *run, const char *function, const char *what);
 
 /* Notices a request to stop, and returns whether the run goes on. Call it before each task. */
 bool mg_run_proceed(mg_run *run);

@@ -33,7 +33,8 @@ static void derive_buffers(const planner *p) {
 
   plan->algorithm_bytes = plan->evaluators * p->needs->worker_reserve;
 
-  uint64_t extents = 2 * (p->needs->edge_bytes / plan->read_size) + 16 * (uint64_t)plan->evaluators;
+  uint64_t extents = 2 * (p->needs->edge_bytes / MG_MAX(plan->read_size, MG_PAGE)) +
+                     16 * (uint64_t)plan->evaluators;
   if (plan->span_edges)
     extents += 2 * (p->needs->edges + 2ULL * p->needs->vertices) / plan->span_edges;
   plan->fixed_bytes = MG_SLACK_BYTES + extents * p->needs->extent_bytes +
@@ -65,6 +66,11 @@ static bool shrink_pipeline(const planner *p, bool in_need) {
   mg_plan *plan = p->plan;
   size_t size = p->given->read_size ? 0 : plan->read_size;
   uint32_t depth = p->given->depth.given ? 0 : plan->depth;
+  /* Smaller reads make more extents, whose table can outweigh the buffers of a huge graph. */
+  mg_plan halved = *plan;
+  halved.read_size = plan->read_size / 2;
+  derive_buffers(&(planner){p->needs, p->means, p->given, &halved});
+  if (pipeline_bytes(&halved) >= pipeline_bytes(plan)) size = 0;
   if (size > GOOD_READ || (size > LEAST_READ && depth <= 4))
     plan->read_size /= 2;
   else if (depth > 2)
@@ -191,10 +197,12 @@ static mg_status choose_mode(const planner *p, mg_mode *mode, mg_error *error) {
     return mg_invalid(error, "run.mode = in-memory holds the edges in a raw cache. Leave out "
                              "pipeline.cache, or use run.mode = semi-external.");
   if (*mode != MG_MODE_AUTO) return MG_OK;
+  size_t on_disk = least_room(p, MG_MODE_EXTERNAL);
   if (raw && least_room(p, MG_MODE_IN_MEMORY) <= room) {
     *mode = MG_MODE_IN_MEMORY;
     p->plan->reason = "the vertex values and the edges fit in the budget";
-  } else if (!p->needs->can_be_external || least_room(p, MG_MODE_SEMI_EXTERNAL) <= room) {
+  } else if (!p->needs->can_be_external ||
+             least_room(p, MG_MODE_SEMI_EXTERNAL) <= MG_MAX(room, on_disk)) {
     *mode = MG_MODE_SEMI_EXTERNAL;
     p->plan->reason = raw ? "the vertex values fit in the budget, and the edges do not"
                           : "the vertex values fit in the budget, and pipeline.cache is not raw";

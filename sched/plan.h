@@ -45,10 +45,11 @@ typedef struct {
   uint32_t granule;      /* a power of two: so many elements of any array are whole pages */
   size_t least_buffer;   /* for a block and its weights */
   size_t least_value_buffer; /* external: for a granule of every array, or a block of messages */
-  size_t worker_bytes, task_bytes, extent_bytes;        /* for each of those */
-  bool spans;                                           /* evaluators decode whole extents */
-  size_t least_reserve, wanted_reserve, worker_reserve; /* the algorithm's own */
-  uint64_t view_bytes;                                  /* on disk, in any mode */
+  size_t worker_bytes, task_bytes, extent_bytes; /* for each of those */
+  bool spans;                                    /* evaluators decode whole extents */
+  size_t least_reserve, wanted_reserve;          /* the algorithm's own */
+  size_t worker_reserve;
+  uint64_t view_bytes; /* on disk, in any mode */
 } mg_needs;
 
 /* What the job has. */
@@ -60,8 +61,9 @@ typedef struct {
   mg_device_kind device;
 } mg_means;
 
-#define MG_SPAN_BYTES_PER_EDGE 15 /* of an evaluator's scratch, with a vertex for every two edges  \
-                                   */
+#define MG_SPAN_BYTES_PER_EDGE                                                                     \
+  15 /* of an evaluator's scratch, with a vertex for every two edges                               \
+      */
 #define MG_SLACK_BYTES (512 * MG_KIB) /* left free for small and passing allocations */
 
 /* Refuses, with the sum and the least run.memory that would do, what cannot fit. */

@@ -1,0 +1,2 @@
+serial += ['basics']
+concurrent += ['threads']

@@ -1,0 +1,2 @@
+concurrent += ['traversal', 'pagerank', 'operators']
+shared += files('trial.c')
