@@ -1,11 +1,14 @@
 # shellcheck shell=bash disable=SC2034 # the scripts that source this file use the lists
 # What the set-up scripts share: the Debian and Ubuntu packages, installing them, and configuring.
 
-library_packages=(libarchive-dev libck-dev libisal-dev libjansson-dev liblapacke-dev liblz4-dev
-  liburing-dev libxxhash-dev libzstd-dev)
-build_packages=(gcc g++ libc6-dev meson ninja-build pkg-config scdoc libjemalloc-dev
-  libtomlplusplus-dev "${library_packages[@]}")
-test_packages=(libcmocka-dev python3 python3-numpy python3-pytest time bzip2 lz4 xz-utils zstd)
+library_packages=(libbz2-dev libisal-dev liblz4-dev liblzma-dev liburing-dev libxxhash-dev
+  libzstd-dev)
+# Loaded when first needed, so that no other job pays for their memory.
+loaded_packages=(libarchive13 liblapacke)
+build_packages=(gcc g++ libc6-dev meson ninja-build pkg-config python3 scdoc libarchive-dev
+  libck-dev libjansson-dev libjemalloc-dev liblapacke-dev libtomlplusplus-dev
+  "${library_packages[@]}")
+test_packages=(libcmocka-dev python3-numpy python3-pytest time bzip2 lz4 xz-utils zstd)
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy node-typescript shellcheck)
 
 is_installed() {
