@@ -18,7 +18,7 @@ mg_drain_shape mg_sort_drain_shape(const mg_sort *sort) {
 typedef struct {
   mg_sort *sort;
   mg_drain_shape shape;
-  mg_link chains[MG_MOST_SPANS];
+  mg_link chains[MG_SORT_MOST_SPANS];
 } window;
 
 static mg_status sort_bucket(void *context, uint32_t worker, uint64_t item, mg_error *error) {
@@ -51,7 +51,7 @@ static mg_status sort_window(mg_sort *sort, mg_error *error) {
   window view = {.sort = sort, .shape = mg_sort_drain_shape(sort)};
   mg_level *level = sort->level;
   size_t used = 0;
-  for (; level->next < level->count && sort->span_count < MG_MOST_SPANS; level->next++) {
+  for (; level->next < level->count && sort->span_count < MG_SORT_MOST_SPANS; level->next++) {
     const mg_bucket *bucket = &level->buckets[level->next];
     uint64_t count = bucket->count;
     if (count > view.shape.largest_bucket || used + count > view.shape.window) break;

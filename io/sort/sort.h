@@ -8,6 +8,7 @@
 
 #define MG_SORT_LEAST_MEMORY MG_MIB /* a smaller allowance is raised to this */
 #define MG_SORT_MOST_WORDS 2048
+#define MG_SORT_MOST_SPANS 256
 
 typedef struct mg_sort mg_sort;
 

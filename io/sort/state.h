@@ -5,8 +5,6 @@
 #include "io/sort/buckets.h"
 #include "io/sort/sort.h"
 
-#define MG_MOST_SPANS 256
-
 /* The buckets of one distribution. One that is too large to sort is dealt to a level below. */
 typedef struct mg_level {
   struct mg_level *above;
@@ -40,7 +38,7 @@ struct mg_sort {
   uint64_t count;
   size_t read_bytes; /* of a buffer that holds any chunk */
   mg_link same_key;  /* the rest of a bucket of equal keys, which needs no sorting */
-  mg_sort_span spans[MG_MOST_SPANS];
+  mg_sort_span spans[MG_SORT_MOST_SPANS];
   size_t span_count, next_span;
 };
 

@@ -1,0 +1,49 @@
+/* An import in progress, and its steps.
+ *
+ * A slot is a place in a table of ids, and slots ascend as their ids do. Dense numbers are their
+ * own slots, less the smallest, so some slots are unused. Any other id's slot is its ordinal. */
+#ifndef MG_IO_IMPORT_IMPORTER_H
+#define MG_IO_IMPORT_IMPORTER_H
+
+#include "io/import/import.h"
+#include "io/import/names.h"
+#include "io/import/order.h"
+#include "io/import/spool.h"
+
+#define MG_MOST_VERTICES 4000000000U
+
+typedef struct {
+  const mg_import_request *request;
+  mg_env env; /* the caller's, with no more threads than the budget has room for */
+  mg_builder *builder;
+  mg_names names;
+  mg_spool spool;
+  /* What tables of slots may take. It follows from env->memory alone, as the order must. */
+  size_t table_memory;
+  size_t arena_memory; /* the most of the spool that stays in memory */
+
+  /* Set by mg_take_in(). */
+  bool directed;
+  mg_weight_type weight_type;
+  mg_rows rows; /* of slots */
+  uint32_t slots;
+  bool slots_are_numbers; /* if not, the names have been given the ids already */
+  mg_number first_number;
+
+  /* Set by mg_choose_order(). */
+  mg_order order;
+  uint32_t *sample; /* edges drawn evenly from the rows, as pairs of vertices; may be NULL */
+  size_t sample_count, sample_capacity; /* edges */
+} mg_importer;
+
+/* Reads the input into the spool. */
+mg_status mg_take_in(mg_importer *import, const mg_env *reader_env, mg_error *error);
+/* Gives each used slot a vertex, and the builder all that it needs but the edges. */
+mg_status mg_choose_order(mg_importer *import, mg_error *error);
+/* Sorts the edges into the builder. The spool and the order are freed on the way. */
+mg_status mg_write_edges(mg_importer *import, mg_error *error);
+
+/* Fails if the scratch folder's disk plainly has no room for what of `bytes` must go there. */
+mg_status mg_foresee_scratch(const mg_env *env, uint64_t bytes, mg_error *error);
+
+#endif

@@ -1,0 +1,198 @@
+/* The first step: takes the reader's batches into the spool, and settles how ids become slots. */
+#include <math.h>
+
+#include "io/import/numbering.h"
+
+#define DENSE_SLACK 65536    /* slots that any graph may leave unused */
+#define SIGNED_IDS 1024      /* converted at a time */
+#define LEAST_BYTES_A_ROW 4  /* of scratch, for all but the most repetitive input */
+#define USUAL_BYTES_A_ROW 12 /* in the spool; what does not fit the arena goes to a file */
+
+/* A reader may have more workers than the import has memory for, so they share these. */
+typedef struct {
+  _Alignas(64) pthread_mutex_t lock;
+  mg_number least, most; /* of the ids that are numbers */
+  mg_weight_type weight_type;
+} intake_writer;
+
+typedef struct {
+  mg_importer *import;
+  intake_writer *writers;
+  bool weighted;
+  atomic_bool has_edges;
+  atomic_bool strings; /* some id is not a number */
+  mg_rows numbers;
+  pthread_mutex_t lock; /* guards the two below */
+  mg_numbering *numbering;
+  mg_error failure; /* of opening it */
+} intake;
+
+static mg_status begin(void *context, const mg_input_facts *facts, uint32_t workers,
+                       mg_error *error) {
+  (void)workers;
+  intake *in = context;
+  mg_importer *import = in->import;
+  const mg_env *env = &import->env;
+  import->directed = facts->directed;
+  in->weighted = facts->weighted;
+  MG_TRY(mg_foresee_scratch(env, facts->size * LEAST_BYTES_A_ROW, error));
+  size_t arena = MG_MIN(import->arena_memory, mg_budget_room(env->budget) / 3);
+  if (facts->size) arena = MG_MIN(arena, facts->size * USUAL_BYTES_A_ROW + MG_MIB);
+  MG_TRY(mg_spool_open(&import->spool, env, arena, error));
+  MG_TRY(MG_TAKE(env->budget, in->writers, env->threads, "the import", error));
+  for (intake_writer *own = in->writers; own < in->writers + env->threads; own++) {
+    pthread_mutex_init(&own->lock, NULL);
+    own->least = UINT64_MAX;
+    own->most = INT64_MIN;
+  }
+  return MG_OK;
+}
+
+static mg_weight_type widen_for(mg_weight_type type, const double *weights, size_t count) {
+  for (size_t i = 0; i < count && type != MG_WEIGHT_F64; i++) {
+    double weight = weights[i];
+    mg_weight_type needed = MG_WEIGHT_F64;
+    if (weight >= 0 && weight <= UINT16_MAX && weight == (uint16_t)weight)
+      needed = weight <= UINT8_MAX ? MG_WEIGHT_U8 : MG_WEIGHT_U16;
+    else if (fabs(weight) < 0x1p127 && weight == (float)weight)
+      needed = MG_WEIGHT_F32;
+    type = MG_MAX(type, needed);
+  }
+  return type;
+}
+
+static void cover(intake_writer *own, mg_number least, mg_number most) {
+  own->least = MG_MIN(own->least, least);
+  own->most = MG_MAX(own->most, most);
+}
+
+/* No 64-bit type holds every id, so the rows are spooled apart by the signs of their ends. */
+static mg_status add_signed(intake *in, uint32_t writer, mg_new_chunk all, const mg_number *ids,
+                            mg_error *error) {
+  uint64_t bits[SIGNED_IDS];
+  double weights[SIGNED_IDS / 2];
+  size_t ends = all.kind == MG_CHUNK_EDGES ? 2 : 1;
+  for (size_t i = 0; i < all.id_count; i++) cover(&in->writers[writer], ids[i], ids[i]);
+  for (uint32_t signs = 0; signs < 4; signs++) {
+    mg_new_chunk some = {
+        .kind = all.kind, .wide = bits, .negative = signs, .weights = all.weights ? weights : NULL};
+    for (size_t i = 0; i < all.id_count; i += ends) {
+      if ((ids[i] < 0 ? 1U : 0) + (ids[i + ends - 1] < 0 ? 2U : 0) != signs) continue;
+      if (all.weights) weights[some.id_count / 2] = all.weights[i / 2];
+      for (size_t end = 0; end < ends; end++) bits[some.id_count++] = (uint64_t)ids[i + end];
+    }
+    MG_TRY(mg_spool_add(&in->import->spool, writer, &in->numbers, &some, NULL, error));
+  }
+  return MG_OK;
+}
+
+static mg_status need_numbering(intake *in, mg_error *error) {
+  pthread_mutex_lock(&in->lock);
+  if (!in->numbering && !in->failure.status &&
+      mg_numbering_open(in->import, &in->numbering, error) != MG_OK)
+    in->failure = *error;
+  bool failed = in->failure.status;
+  if (failed) *error = in->failure;
+  pthread_mutex_unlock(&in->lock);
+  return failed ? mg_refusal(error) : MG_OK;
+}
+
+/* Whether `count` ids of a batch of signed numbers or of text are all numbers. */
+static bool to_numbers(const mg_batch *batch, size_t first, size_t count, mg_number *numbers) {
+  for (size_t i = 0; i < count; i++) {
+    if (batch->form == MG_IDS_I64)
+      numbers[i] = ((const int64_t *)batch->ids)[first + i];
+    else if (!mg_number_parse(((const mg_id_text *)batch->ids)[first + i], &numbers[i]))
+      return false;
+  }
+  return true;
+}
+
+/* Adds up to chunk->id_count ids from `first` on, and sets that to how many. */
+static mg_status add_part(intake *in, uint32_t writer, const mg_batch *batch, size_t first,
+                          mg_new_chunk *chunk, mg_error *error) {
+  if (batch->form == MG_IDS_U32 || batch->form == MG_IDS_U64) {
+    uint64_t range[2];
+    if (batch->form == MG_IDS_U32) chunk->narrow = (const uint32_t *)batch->ids + first;
+    if (batch->form == MG_IDS_U64) chunk->wide = (const uint64_t *)batch->ids + first;
+    MG_TRY(mg_spool_add(&in->import->spool, writer, &in->numbers, chunk, range, error));
+    cover(&in->writers[writer], range[0], range[1]);
+    return MG_OK;
+  }
+  if (batch->form == MG_IDS_I64 || !atomic_load(&in->strings)) {
+    mg_number numbers[SIGNED_IDS];
+    chunk->id_count = MG_MIN(chunk->id_count, SIGNED_IDS);
+    if (to_numbers(batch, first, chunk->id_count, numbers))
+      return add_signed(in, writer, *chunk, numbers, error);
+    atomic_store(&in->strings, true);
+  }
+  const mg_id_text *ids = (const mg_id_text *)batch->ids + first;
+  for (size_t i = 0; i < chunk->id_count; i++)
+    if (ids[i].length > MG_ID_BYTES)
+      return mg_invalid(error, "an id has %u bytes, and the limit is 4 KiB.", ids[i].length);
+  MG_TRY(need_numbering(in, error));
+  return mg_numbering_add_strings(in->numbering, writer, chunk->kind, ids, chunk->id_count,
+                                  chunk->weights, error);
+}
+
+static mg_status add_batch(void *context, uint32_t worker, const mg_batch *batch, mg_error *error) {
+  intake *in = context;
+  uint32_t writer = worker % in->import->env.threads;
+  intake_writer *own = &in->writers[writer];
+  size_t count = batch->vertices ? batch->count : 2 * batch->count;
+  const double *weights = batch->vertices || !in->weighted ? NULL : batch->weights;
+  if (count && !batch->vertices) atomic_store(&in->has_edges, true);
+  mg_status status = MG_OK;
+  pthread_mutex_lock(&own->lock);
+  if (weights) own->weight_type = widen_for(own->weight_type, weights, batch->count);
+  for (size_t first = 0; first < count && status == MG_OK;) {
+    mg_new_chunk chunk = {.kind = batch->vertices ? MG_CHUNK_VERTICES : MG_CHUNK_EDGES,
+                          .id_count = MG_MIN(count - first, MG_CHUNK_IDS),
+                          .weights = weights ? weights + first / 2 : NULL};
+    status = add_part(in, writer, batch, first, &chunk, error);
+    first += chunk.id_count;
+  }
+  pthread_mutex_unlock(&own->lock);
+  return status;
+}
+
+/* ---- After the last batch ---- */
+
+static mg_status make_slots(intake *in, mg_error *error) {
+  mg_importer *import = in->import;
+  if (!atomic_load(&in->has_edges)) return mg_invalid(error, "the graph has no edges.");
+  MG_TRY(mg_spool_flush(&import->spool, error));
+  intake_writer *all = in->writers;
+  for (size_t i = 1; i < import->env.threads; i++) {
+    cover(all, all[i].least, all[i].most);
+    all->weight_type = MG_MAX(all->weight_type, all[i].weight_type);
+  }
+  if (in->weighted) import->weight_type = MG_MAX(all->weight_type, MG_WEIGHT_U8);
+
+  mg_number range = all->most - all->least + 1;
+  if (!in->strings && range <= MG_MOST_VERTICES && range <= 2 * in->numbers.ids + DENSE_SLACK &&
+      mg_order_can_cover((uint32_t)range, import->table_memory)) {
+    memcpy(&import->rows, &in->numbers, sizeof import->rows);
+    import->rows.base = (uint32_t)all->least;
+    import->slots = (uint32_t)range;
+    import->slots_are_numbers = true;
+    import->first_number = all->least;
+    return MG_OK;
+  }
+  MG_TRY(need_numbering(in, error));
+  return mg_numbering_finish(in->numbering, &in->numbers, in->strings, error);
+}
+
+mg_status mg_take_in(mg_importer *import, const mg_env *reader_env, mg_error *error) {
+  const mg_import_request *request = import->request;
+  intake in = {.import = import, .lock = PTHREAD_MUTEX_INITIALIZER};
+  mg_input_sink sink = {begin, add_batch, &in};
+  mg_status status = request->read ? request->read(request->read_context, reader_env, &sink, error)
+                                   : mg_input_read(request->settings, reader_env, &sink, error);
+  if (status == MG_OK) status = make_slots(&in, error);
+  mg_numbering_close(in.numbering);
+  for (size_t i = 0; in.writers && i < import->env.threads; i++)
+    pthread_mutex_destroy(&in.writers[i].lock);
+  MG_GIVE(import->env.budget, in.writers, import->env.threads);
+  return status;
+}

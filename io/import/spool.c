@@ -1,0 +1,187 @@
+/* Packs chunks of rows into a spill, and passes over them. */
+#include "io/import/spool.h"
+
+#include "base/parallel.h"
+
+#define EXTENT_BYTES (256 * MG_KIB)
+#define CHUNKS_A_REPORT 64
+
+typedef struct {
+  _Alignas(64) uint32_t slots[MG_CHUNK_IDS + MG_LOOK_AHEAD];
+  double weights[MG_CHUNK_ROWS];
+  uint64_t stored[MG_CHUNK_IDS + MG_CHUNK_ROWS + 16];
+} reader;
+
+_Static_assert(sizeof(reader) + MG_PAGE <= MG_SPOOL_READER_BYTES, "a reader's memory is planned");
+
+mg_status mg_spool_open(mg_spool *spool, const mg_env *env, size_t memory, mg_error *error) {
+  mg_spill_open(&spool->spill, env, memory, EXTENT_BYTES);
+  spool->writer_count = env->threads;
+  MG_TRY(MG_TAKE(env->budget, spool->writers, spool->writer_count, "the import", error));
+  MG_TRY(MG_TAKE(env->budget, spool->buffers, spool->writer_count * EXTENT_BYTES, "the import",
+                 error));
+  for (size_t i = 0; i < spool->writer_count; i++)
+    spool->writers[i].spill.buffer = spool->buffers + i * EXTENT_BYTES;
+  return MG_OK;
+}
+
+void mg_spool_close(mg_spool *spool) {
+  if (!spool->spill.env) return;
+  MG_GIVE(spool->spill.env->budget, spool->buffers, spool->writer_count * EXTENT_BYTES);
+  MG_GIVE(spool->spill.env->budget, spool->writers, spool->writer_count);
+  mg_spill_close(&spool->spill);
+  *spool = (mg_spool){0};
+}
+
+/* ---- Writing ---- */
+
+/* Adding 0 turns -0 into 0, so that the least of equal weights does not depend on their order. */
+static uint64_t weight_bits(double weight) {
+  uint64_t bits;
+  weight += 0.0;
+  memcpy(&bits, &weight, sizeof bits);
+  return bits;
+}
+
+static mg_packing measure_weights(const double *weights, size_t count) {
+  uint64_t first = weight_bits(weights ? weights[0] : 1);
+  uint64_t least = first;
+  uint64_t most = first;
+  uint64_t varying = 0;
+  for (size_t i = 1; weights && i < count; i++) {
+    uint64_t bits = weight_bits(weights[i]);
+    least = MG_MIN(least, bits);
+    most = MG_MAX(most, bits);
+    varying |= bits ^ first;
+  }
+  return mg_packing_for(least, most, varying);
+}
+
+static void measure_ids(const mg_new_chunk *chunk, uint64_t range[2]) {
+  if (chunk->narrow) {
+    uint32_t least = UINT32_MAX;
+    uint32_t most = 0;
+    for (size_t i = 0; i < chunk->id_count; i++) {
+      least = MG_MIN(least, chunk->narrow[i]);
+      most = MG_MAX(most, chunk->narrow[i]);
+    }
+    range[0] = least;
+    range[1] = most;
+    return;
+  }
+  uint64_t least = UINT64_MAX;
+  uint64_t most = 0;
+  for (size_t i = 0; i < chunk->id_count; i++) {
+    least = MG_MIN(least, chunk->wide[i]);
+    most = MG_MAX(most, chunk->wide[i]);
+  }
+  range[0] = least;
+  range[1] = most;
+}
+
+static void pack_ids(mg_new_chunk chunk, mg_packing packing, uint8_t *bytes) {
+  packing.shift = 0; /* as it is; the compiler then leaves the shifts out */
+  if (chunk.narrow)
+    for (size_t i = 0; i < chunk.id_count; i++) mg_packing_put(packing, bytes, i, chunk.narrow[i]);
+  else
+    for (size_t i = 0; i < chunk.id_count; i++) mg_packing_put(packing, bytes, i, chunk.wide[i]);
+}
+
+mg_status mg_spool_add(mg_spool *spool, uint32_t writer, mg_rows *rows, const mg_new_chunk *chunk,
+                       uint64_t range[2], mg_error *error) {
+  if (!chunk->id_count) return MG_OK;
+  uint64_t own_range[2];
+  if (!range) range = own_range;
+  measure_ids(chunk, range);
+  size_t edges = chunk->kind == MG_CHUNK_EDGES ? chunk->id_count / 2 : 0;
+  mg_chunk head = {chunk->kind, chunk->negative, chunk->id_count,
+                   mg_packing_for(range[0], range[1], 1),
+                   measure_weights(edges ? chunk->weights : NULL, edges)};
+  size_t id_bytes = head.id_count * head.ids.width;
+  size_t size = sizeof head + id_bytes + edges * head.weights.width + MG_PACKING_SLACK;
+  uint64_t number = atomic_fetch_add(&rows->chunks, 1);
+  atomic_fetch_add(&rows->ids, head.id_count);
+  atomic_fetch_add(&rows->edges, edges);
+  atomic_fetch_add(&rows->bytes, size);
+  mg_link *lane = &rows->lanes[rows->lane_a_writer ? writer : number % MG_LANES];
+  void *body;
+  MG_TRY(mg_spill_append(&spool->spill, &spool->writers[writer].spill, lane, size, &body, error));
+  memcpy(body, &head, sizeof head);
+  uint8_t *bytes = (uint8_t *)body + sizeof head;
+  pack_ids(*chunk, head.ids, bytes);
+  for (size_t i = 0; head.weights.width && i < edges; i++)
+    mg_packing_put(head.weights, bytes + id_bytes, i, weight_bits(chunk->weights[i]));
+  return MG_OK;
+}
+
+mg_status mg_spool_flush(mg_spool *spool, mg_error *error) {
+  for (size_t i = 0; i < spool->writer_count; i++)
+    MG_TRY(mg_spill_flush(&spool->spill, &spool->writers[i].spill, error));
+  return MG_OK;
+}
+
+/* ---- Reading ---- */
+
+uint32_t *mg_chunk_slots(const mg_visit *visit) {
+  const uint8_t *bytes = (const uint8_t *)(visit->chunk + 1);
+  size_t count = visit->chunk->id_count;
+  size_t width = visit->chunk->ids.width;
+  uint32_t mask = width < 4 ? (1U << 8 * width) - 1 : UINT32_MAX;
+  uint32_t least = (uint32_t)visit->chunk->ids.least - visit->base;
+  uint32_t *slots = visit->slots;
+  for (size_t i = 0; i < count; i++) {
+    uint32_t stored;
+    memcpy(&stored, bytes + i * width, sizeof stored);
+    slots[i] = least + (le32toh(stored) & mask);
+  }
+  memset(slots + count, 0, MG_LOOK_AHEAD * sizeof *slots);
+  return slots;
+}
+
+double *mg_chunk_weights(const mg_visit *visit) {
+  mg_chunk head = *visit->chunk;
+  const uint8_t *bytes = (const uint8_t *)(visit->chunk + 1) + head.id_count * head.ids.width;
+  for (size_t i = 0; i < head.id_count / 2; i++) {
+    uint64_t bits = mg_packing_get(head.weights, bytes, i);
+    memcpy(&visit->weights[i], &bits, sizeof bits);
+  }
+  return visit->weights;
+}
+
+typedef struct {
+  const mg_spool *spool;
+  const mg_rows *rows;
+  const char *phase;
+  mg_visitor *visitor;
+  void *context;
+  reader *readers;
+  atomic_uint_fast64_t chunks;
+} pass;
+
+static mg_status read_lane(void *context, uint32_t worker, uint64_t lane, mg_error *error) {
+  pass *all = context;
+  reader *own = &all->readers[worker];
+  for (mg_link link = all->rows->lanes[lane]; link.size;) {
+    uint64_t done = atomic_fetch_add(&all->chunks, 1);
+    double edges = (double)all->rows->edges;
+    if (done % CHUNKS_A_REPORT == 0)
+      MG_TRY(mg_advance(all->spool->spill.env, all->phase, "edges",
+                        edges * (double)done / (double)all->rows->chunks, edges, error));
+    const void *body;
+    MG_TRY(mg_spill_read(&all->spool->spill, &link, own->stored, &body, error));
+    mg_visit visit = {body, worker, all->rows->base, own->slots, own->weights};
+    MG_TRY(all->visitor(all->context, &visit, error));
+  }
+  return MG_OK;
+}
+
+mg_status mg_spool_pass(const mg_spool *spool, const mg_rows *rows, const char *phase,
+                        mg_visitor *visitor, void *context, mg_error *error) {
+  const mg_env *env = spool->spill.env;
+  uint32_t workers = (uint32_t)mg_clamp(rows->chunks / 8, 1, env->threads);
+  pass all = {spool, rows, phase, visitor, context};
+  MG_TRY(MG_TAKE(env->budget, all.readers, workers, "the import", error));
+  mg_status status = mg_parallel(workers, MG_LANES, read_lane, &all, error);
+  MG_GIVE(env->budget, all.readers, workers);
+  return status;
+}
