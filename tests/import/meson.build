@@ -1,0 +1,2 @@
+concurrent += ['import', 'order']
+shared += files('listing.c')
