@@ -37,3 +37,5 @@ if not sanitized
   mgrun_link_args += ['-static-libstdc++', '-static-libgcc', '-Wl,--gc-sections',
                       '-Wl,--exclude-libs=libstdc++.a']
 endif
+
+subdir('manual')

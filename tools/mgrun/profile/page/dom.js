@@ -103,7 +103,7 @@ export class Pen {
     this.context.globalAlpha = alpha;
   }
 
-  /** @type {(colour: string, x: number, y: number, w: number, h: number, alpha?: number) => void} */
+  /** @type {(colour: string, x: number, y: number, w: number, h: number, a?: number) => void} */
   box(colour, x, y, width, height, alpha = 1) {
     this.dip(colour, alpha);
     this.context.fillRect(x, y, width, height);

@@ -163,8 +163,8 @@ export function showSettings({ report, throttle, seek }) {
     ["SIMD", report.compute.simd],
   ];
   if (schedule.filter_passes) {
-    const needless = countText(schedule.needless_passes);
-    rows.push(["Source filters", `${countText(schedule.filter_passes)} passed, ${needless} in vain`]);
+    const [passed, needless] = [schedule.filter_passes, schedule.needless_passes].map(countText);
+    rows.push(["Source filters", `${passed} shards let through, ${needless} in vain`]);
   }
   if (blocks.dense + blocks.sparse) {
     rows.push(["Grid blocks", `${blocks.dense} dense, ${blocks.sparse} sparse`]);

@@ -45,7 +45,7 @@ function drawStacks(pen, { label, top, height, colours, scale }, columns) {
     let base = top + height;
     values.forEach((value, i) => {
       const rise = (height * value) / most;
-      pen.box(colours[i], GUTTER + column * width, base, width > 4 ? width - 1 : width + 0.3, -rise);
+      pen.box(colours[i], GUTTER + column * width, base, width + (width > 4 ? -1 : 0.3), -rise);
       base -= rise;
     });
   });
@@ -123,7 +123,8 @@ export function setUpRounds(rounds, choose) {
   byId("rounds-note").textContent = `${merged}Click a round to see it in the timeline.`;
 
   /** @type {(event: MouseEvent) => import("./data.js").Rounds | undefined} */
-  const under = (event) => rounds[Math.floor((event.offsetX - GUTTER) / columnWidth(canvas, rounds))];
+  const under = (event) =>
+    rounds[Math.floor((event.offsetX - GUTTER) / columnWidth(canvas, rounds))];
   canvas.addEventListener("pointermove", (event) => {
     const one = under(event);
     if (one) showTooltip(event, roundsText(one), roundRows(one));

@@ -104,7 +104,8 @@ export class Timeline {
       const share = end > start ? busy / (end - start) : 1;
       const width = Math.max(right - left - (right - left > 6 ? 1 : 0), 0.4);
       pen.box(colour, left, top + height, width, -height * share);
-      if (height >= 14 && share > 0.8) pen.caption("on-colour", name, left, right, top + height / 2);
+      if (height < 14 || share < 0.8) continue;
+      pen.caption("on-colour", name, left, right, top + height / 2);
     }
   }
 
