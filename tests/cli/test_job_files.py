@@ -89,7 +89,7 @@ def test_the_limit_is_one_mebibyte():
 @pytest.mark.parametrize("option", ["--output", "--report", "--profile"])
 def test_the_job_file_is_never_replaced(option):
     job = write("job.toml", JOB)
-    assert "job file" in refusal(job, option, "./job.toml")
+    assert "an input" in refusal(job, option, "./job.toml")
     assert job.read_text() == JOB
 
 

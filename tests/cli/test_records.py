@@ -74,3 +74,10 @@ def test_the_trace_agrees_with_the_report(store):
     assert [one["name"] for one in slices["rounds"]] == [f"round {i}" for i in (1, 2, 3, 4)]
     reads = [one for name in slices if name.startswith("loader") for one in slices[name]]
     assert sum(one["args"]["bytes"] for one in reads) == report["io"]["read_bytes"] > 0
+
+
+def test_a_record_never_shares_its_place_with_the_results(chain):
+    assert json.loads(mgrun("wcc", chain, "-o", "out", "--report", "-").stdout)["status"] == "done"
+    assert "standard output" in refusal("wcc", chain, "--report", "-")
+    assert "its own file" in refusal("wcc", chain, "-o", "out", "--report", "./out")
+    assert Path("out").read_text().startswith("vertex")

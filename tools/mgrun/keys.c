@@ -186,9 +186,10 @@ static bool is_builtin(const char *name) {
   return mg_builtin_find(name, &algorithm, &ignored) == MG_OK;
 }
 
-const char *mg_job_file_named(const mg_arguments *arguments) {
+/* The job file that the words name, or NULL if they are the one-line form. */
+static const char *job_file_named(const mg_arguments *arguments) {
   const char *word = arguments->words[0];
-  if (!word || mg_has_suffix(word, ".toml")) return word;
+  if (mg_has_suffix(word, ".toml")) return word;
   struct stat facts;
   bool lone_file = arguments->word_count == 1 && stat(word, &facts) == 0 && !S_ISDIR(facts.st_mode);
   return lone_file && !mg_has_suffix(word, ".so") && !is_builtin(word) ? word : NULL;
@@ -234,7 +235,7 @@ static mg_status assign_all(mg_job *job, const mg_arguments *arguments, const ch
 mg_status mg_describe_job(mg_job *job, const mg_arguments *arguments, mg_error *error) {
   if (!arguments->word_count)
     return mg_invalid(error, "name a job file, or an algorithm and its input. See mgrun --help.");
-  const char *path = mg_job_file_named(arguments);
+  const char *path = job_file_named(arguments);
   if (path && arguments->word_count > 1)
     return mg_invalid(error, "%s names its own input. To use another, pass --set graph.input=%s.",
                       path, arguments->words[1]);

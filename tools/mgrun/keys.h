@@ -12,7 +12,4 @@ mg_status mg_describe_job(mg_job *job, const mg_arguments *arguments, mg_error *
 mg_status mg_describe_graph(mg_job *job, const mg_arguments *arguments, const char *command,
                             const char *const *allowed, mg_error *error);
 
-/* The job file that the words name, or NULL if they are the one-line form. */
-const char *mg_job_file_named(const mg_arguments *arguments);
-
 #endif

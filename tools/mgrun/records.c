@@ -3,12 +3,12 @@
 
 #include <errno.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "io/device/host.h"
 #include "io/results/destination.h"
 #include "tools/mgrun/console.h"
-#include "tools/mgrun/keys.h"
 #include "tools/mgrun/profile/page.h"
 #include "tools/mgrun/profile/trace.h"
 #include "tools/mgrun/report.h"
@@ -28,27 +28,37 @@ static void list_records(const mg_session *session, record records[RECORD_COUNT]
   records[2] = (record){"output.report", output->report, mg_report_write};
 }
 
-static mg_status spare_job_file(const mg_session *session, const char *key, const char *path,
-                                mg_error *error) {
-  const char *job_file = mg_job_file_named(session->arguments);
-  struct stat job;
-  struct stat target;
-  if (!path || !job_file || stat(job_file, &job) || stat(path, &target)) return MG_OK;
-  if (!S_ISREG(job.st_mode) || job.st_dev != target.st_dev || job.st_ino != target.st_ino)
-    return MG_OK;
-  return mg_invalid(error, "%s would replace the job file %s. Choose another path.", key, job_file);
+static bool replaces(const char *path, const char *other) {
+  struct stat mine;
+  struct stat theirs;
+  return !stat(path, &mine) && !stat(other, &theirs) && S_ISREG(mine.st_mode) &&
+         mine.st_dev == theirs.st_dev && mine.st_ino == theirs.st_ino;
 }
 
-mg_status mg_records_check(const mg_session *session, mg_error *error) {
+static bool is_standard_output(const char *path) { return !path || !strcmp(path, "-"); }
+
+/* The job makes these checks too, but a failed job still writes its records: one that is refused
+ * here is not written at all. */
+mg_status mg_records_check(const mg_session *session, bool has_results, mg_error *error) {
+  const char *results = mg_job_settings(session->job)->output.path;
+  const char *printed = has_results && is_standard_output(results) ? "the results" : NULL;
   record records[RECORD_COUNT];
   list_records(session, records);
   for (const record *one = records; one < records + RECORD_COUNT; one++) {
     if (!one->path) continue;
-    MG_TRY(spare_job_file(session, one->key, one->path, error));
-    MG_TRY(mg_destination_check(one->key, one->path, error));
+    if (is_standard_output(one->path)) {
+      if (printed)
+        return mg_invalid(error, "%s and %s would both go to standard output. Give one a file.",
+                          printed, one->key);
+      printed = one->key;
+      continue;
+    }
+    if (results && replaces(one->path, results))
+      return mg_invalid(error, "output.path and %s are both %s. Give each its own file.", one->key,
+                        results);
     MG_TRY(mg_job_check_output(session->job, one->key, one->path, error));
   }
-  return spare_job_file(session, "output.path", mg_job_settings(session->job)->output.path, error);
+  return MG_OK;
 }
 
 typedef struct {
@@ -66,7 +76,10 @@ static ssize_t pour(void *cookie, const char *bytes, size_t size) {
 
 static mg_status write_record(const record *one, const mg_account *account, mg_error *error) {
   sink self = {.error = error};
-  self.status = mg_destination_open(&self.destination, one->path, error);
+  self.status =
+      is_standard_output(one->path)
+          ? mg_destination_borrow(&self.destination, STDOUT_FILENO, "standard output", error)
+          : mg_destination_open(&self.destination, one->path, error);
   if (self.status == MG_OK) {
     FILE *out = fopencookie(&self, "w", (cookie_io_functions_t){.write = pour});
     bool whole = out && one->write(out, account);

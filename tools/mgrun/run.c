@@ -14,7 +14,7 @@ static mg_status conclude(const mg_session *session, mg_status status,
 }
 
 static mg_status run(mg_session *session, mg_error *error) {
-  MG_TRY(mg_records_check(session, error));
+  MG_TRY(mg_records_check(session, true, error));
   return conclude(session, mg_job_run(session->job, error), mg_summarise_run, error);
 }
 
@@ -28,7 +28,7 @@ static mg_status refuse_import(mg_error *error) {
 
 static mg_status import(mg_session *session, mg_error *error) {
   if (!mg_job_settings(session->job)->graph.store) return refuse_import(error);
-  MG_TRY(mg_records_check(session, error));
+  MG_TRY(mg_records_check(session, false, error));
   return conclude(session, mg_job_open(session->job, NULL, error), mg_summarise_import, error);
 }
 
