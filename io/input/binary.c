@@ -27,11 +27,11 @@ static mg_status refuse_size(const mg_source *source, uint64_t size, size_t reco
                     weighted ? "" : "-weighted");
 }
 
-static mg_status take_records(mg_reader *reader, void *context, mg_worker *worker, mg_chunk *chunk,
-                              mg_error *error) {
+static mg_status take_records(mg_reader *reader, void *context, mg_worker *worker,
+                              mg_input_chunk *chunk, mg_error *error) {
   records *file = context;
   size_t capacity = mg_round_down(reader->chunk_bytes, file->record_bytes);
-  *chunk = (mg_chunk){worker->chunk, 0, file->records + 1};
+  *chunk = (mg_input_chunk){worker->chunk, 0, file->records + 1};
   MG_TRY(mg_stream_read(reader->source.top, worker->chunk, capacity, &chunk->size, error));
   if (chunk->size % file->record_bytes)
     return refuse_size(&reader->source, file->records * file->record_bytes + chunk->size,
@@ -41,7 +41,7 @@ static mg_status take_records(mg_reader *reader, void *context, mg_worker *worke
 }
 
 static mg_status parse_pairs(const mg_reader *reader, const void *context, mg_worker *worker,
-                             const mg_chunk *chunk, mg_error *error) {
+                             const mg_input_chunk *chunk, mg_error *error) {
   (void)context;
   mg_batch batch = {MG_IDS_U32, false, chunk->size / (2 * sizeof(uint32_t)), chunk->bytes, NULL};
   worker->tally.rows += batch.count;
@@ -50,7 +50,7 @@ static mg_status parse_pairs(const mg_reader *reader, const void *context, mg_wo
 }
 
 static mg_status parse_weighted(const mg_reader *reader, const void *context, mg_worker *worker,
-                                const mg_chunk *chunk, mg_error *error) {
+                                const mg_input_chunk *chunk, mg_error *error) {
   (void)context;
   for (size_t i = 0; i < chunk->size / sizeof(weighted_record); i++) {
     weighted_record record;

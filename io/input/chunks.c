@@ -17,7 +17,7 @@ typedef struct {
 /* Entered and left holding the turn. */
 static mg_status do_chunk(dealer *deal, mg_worker *worker, mg_error *error) {
   const mg_chunk_work *work = deal->work;
-  mg_chunk chunk = {0};
+  mg_input_chunk chunk = {0};
   MG_TRY(mg_reader_advance(deal->reader, error));
   MG_TRY(work->take(deal->reader, work->context, worker, &chunk, error));
   if (!chunk.size) {
@@ -74,8 +74,8 @@ static mg_status cut_rows(mg_text *text, const mg_dialect *dialect, char *buffer
   return MG_OK;
 }
 
-static mg_status take_rows(mg_reader *reader, void *context, mg_worker *worker, mg_chunk *chunk,
-                           mg_error *error) {
+static mg_status take_rows(mg_reader *reader, void *context, mg_worker *worker,
+                           mg_input_chunk *chunk, mg_error *error) {
   const mg_dialect *dialect = &((const mg_table *)context)->dialect;
   mg_text *text = &reader->text;
   chunk->bytes = worker->chunk;
@@ -91,7 +91,7 @@ static mg_status take_rows(mg_reader *reader, void *context, mg_worker *worker, 
 }
 
 static mg_status parse_rows(const mg_reader *reader, const void *context, mg_worker *worker,
-                            const mg_chunk *chunk, mg_error *error) {
+                            const mg_input_chunk *chunk, mg_error *error) {
   return mg_table_parse(reader, context, worker, chunk->bytes, chunk->size, chunk->first, error);
 }
 

@@ -9,14 +9,14 @@ typedef struct {
   const char *bytes;
   size_t size;    /* 0 at the end */
   uint64_t first; /* the number of its first line or record */
-} mg_chunk;
+} mg_input_chunk;
 
 typedef struct {
   /* One worker at a time. A chunk that is not in the worker's own buffer is parsed in its turn. */
-  mg_status (*take)(mg_reader *reader, void *context, mg_worker *worker, mg_chunk *chunk,
+  mg_status (*take)(mg_reader *reader, void *context, mg_worker *worker, mg_input_chunk *chunk,
                     mg_error *error);
   mg_status (*parse)(const mg_reader *reader, const void *context, mg_worker *worker,
-                     const mg_chunk *chunk, mg_error *error);
+                     const mg_input_chunk *chunk, mg_error *error);
   void *context;
 } mg_chunk_work;
 

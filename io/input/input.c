@@ -176,7 +176,7 @@ mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_en
                       .vertex_settings = &for_vertices,
                       .env = env,
                       .sink = sink,
-                      .allowance = {env->budget},
+                      .allowance = {env},
                       .chunk_bytes = chunk_bytes,
                       .guess_space = &guess};
   mg_input_files files;
@@ -201,7 +201,7 @@ mg_status mg_input_read_pairs(const char *path, bool numbers, const mg_env *env,
                       .role = numbers ? MG_ROLE_NUMBERS : MG_ROLE_LABELS,
                       .pair_sink = sink,
                       .pair_context = context,
-                      .allowance = {env->budget},
+                      .allowance = {env},
                       .chunk_bytes = MG_SAMPLE_BYTES};
   MG_TRY(mg_input_check_file(path, error));
   mg_status status = mg_reader_open(&reader, 0, error);

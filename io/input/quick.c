@@ -131,15 +131,21 @@ MG_AVX2 static uint64_t count_lines_avx2(const char *bytes, size_t size) {
   return lines + count_lines_scalar(bytes + i, size - i);
 }
 
-/* AVX-512 takes four rows at a step, if they fit in 64 bytes and no field has more than eight
- * digits. A stop is a byte that is not a digit, and every row must have the same ones. */
+/* AVX-512 takes at a step the rows that end within 64 bytes, up to four, if no field has more than
+ * eight digits. A stop is a byte that is not a digit, and every row must have the same ones. */
 #define STEP_ROWS 4
 
 typedef struct {
   __m512i stops;                /* the bytes that the stops of a step must be */
   __m512i id_stop, weight_stop; /* for each 8-byte lane, which stop ends its field */
-  uint64_t last;                /* 1 << the number of the step's last stop */
 } step_plan;
+
+/* Of the 64 bytes at hand: each less '0', and where the field before each stop starts and ends. */
+typedef struct {
+  __m512i values, starts, ends;
+  uint64_t digits; /* how many the lanes have taken */
+  uint64_t flaws;  /* not 0 if a field is empty or starts with a needless zero */
+} step_fields;
 
 MG_AVX512 MG_INLINE step_plan plan_steps(const mg_quick_shape *shape, bool crlf) {
   char row[6];
@@ -162,61 +168,67 @@ MG_AVX512 MG_INLINE step_plan plan_steps(const mg_quick_shape *shape, bool crlf)
     weight_stop[lane] = MG_EACH_BYTE(lane % STEP_ROWS * count + source + 2);
   }
   return (step_plan){_mm512_loadu_si512(stops), _mm512_loadu_si512(id_stop),
-                     _mm512_loadu_si512(weight_stop), UINT64_C(1) << (STEP_ROWS * count - 1)};
+                     _mm512_loadu_si512(weight_stop)};
 }
 
-/* Gathers a field into the end of each lane and converts it. `starts` and `ends` give the offsets
- * of the field before each stop. *used gets the number of bytes taken, and *flaws a bit for a field
- * that is empty or starts with a needless zero. */
-MG_AVX512 MG_INLINE __m512i convert_lanes(__m512i values, __m512i starts, __m512i ends,
-                                          __m512i which, uint64_t *used, uint64_t *flaws) {
+/* Gathers a field into the end of each of the first `count` lanes, and converts it. */
+MG_AVX512 MG_INLINE __m512i convert_lanes(step_fields *fields, __m512i which, unsigned count) {
   const uint64_t last_bytes = MG_EACH_BYTE(0x80);
-  __m512i from = _mm512_add_epi8(_mm512_permutexvar_epi8(which, ends),
-                                 _mm512_set1_epi64((long long)UINT64_C(0xFFFEFDFCFBFAF9F8)));
-  __m512i start = _mm512_permutexvar_epi8(which, starts);
-  *used = _mm512_cmpge_epi8_mask(from, start);
-  __m512i digits = _mm512_maskz_permutexvar_epi8(*used, from, values);
+  const __m512i back = _mm512_set1_epi64((long long)UINT64_C(0xFFFEFDFCFBFAF9F8)); /* -8 to -1 */
+  uint64_t live = _bzhi_u64(UINT64_MAX, 8 * count);
+  __m512i from = _mm512_add_epi8(_mm512_permutexvar_epi8(which, fields->ends), back);
+  __m512i start = _mm512_permutexvar_epi8(which, fields->starts);
+  uint64_t used = _mm512_mask_cmpge_epi8_mask(live, from, start);
+  __m512i digits = _mm512_maskz_permutexvar_epi8(used, from, fields->values);
   uint64_t zero_first =
       _mm512_mask_testn_epi8_mask(_mm512_cmpeq_epi8_mask(from, start), digits, digits);
-  *flaws |= (~*used & last_bytes) | (zero_first & ~last_bytes);
+  fields->flaws |= live & ((~used & last_bytes) | (zero_first & ~last_bytes));
+  fields->digits += (uint64_t)_mm_popcnt_u64(used);
   __m512i twos = _mm512_maddubs_epi16(digits, _mm512_set1_epi16(1 << 8 | 10));
   __m512i fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 << 16 | 100));
   return _mm512_add_epi64(_mm512_mul_epu32(fours, _mm512_set1_epi64(10000)),
                           _mm512_srli_epi64(fours, 32));
 }
 
-MG_AVX512 MG_INLINE bool step_avx512(const mg_quick_shape *shape, const step_plan *plan,
-                                     cursor *run) {
+MG_AVX512 MG_INLINE step_fields find_fields(__m512i values, uint64_t stops) {
   const __m512i offsets = _mm512_set_epi64(
       0x3F3E3D3C3B3A3938, 0x3736353433323130, 0x2F2E2D2C2B2A2928, 0x2726252423222120,
       0x1F1E1D1C1B1A1918, 0x1716151413121110, 0x0F0E0D0C0B0A0908, 0x0706050403020100);
   const __m512i one = _mm512_set1_epi8(1);
-  __m512i text = _mm512_loadu_si512(run->at);
-  __m512i values = _mm512_sub_epi8(text, _mm512_set1_epi8('0'));
-  uint64_t stops = _mm512_cmpgt_epu8_mask(values, _mm512_set1_epi8(9));
-  uint64_t last = _pdep_u64(plan->last, stops);
-  uint64_t flaws = _mm512_mask_cmpneq_epi8_mask(2 * plan->last - 1, plan->stops,
-                                                _mm512_maskz_compress_epi8(stops, text));
-  if (!last || flaws) return false;
   __m512i ends = _mm512_maskz_compress_epi8(stops, offsets);
   __m512i starts = _mm512_maskz_permutexvar_epi8(~UINT64_C(1), _mm512_sub_epi8(offsets, one),
                                                  _mm512_add_epi8(ends, one));
-  uint64_t used = 0;
-  __m256i ids =
-      _mm512_cvtepi64_epi32(convert_lanes(values, starts, ends, plan->id_stop, &used, &flaws));
-  uint64_t digits = (uint64_t)_mm_popcnt_u64(used);
-  flaws |= _mm256_cmplt_epu32_mask(ids, _mm256_set1_epi32((int)shape->least)) |
-           _mm256_cmpgt_epu32_mask(ids, _mm256_set1_epi32((int)shape->most));
+  return (step_fields){values, starts, ends, 0, 0};
+}
+
+MG_AVX512 MG_INLINE bool step_avx512(const mg_quick_shape *shape, const step_plan *plan,
+                                     cursor *run) {
+  __m512i text = _mm512_loadu_si512(run->at);
+  uint64_t feeds =
+      _pdep_u64((1 << STEP_ROWS) - 1, _mm512_cmpeq_epi8_mask(text, _mm512_set1_epi8('\n')));
+  if (!feeds) return false;
+  unsigned rows = (unsigned)_mm_popcnt_u64(feeds);
+  unsigned size = 64 - (unsigned)__builtin_clzll(feeds);
+  __m512i values = _mm512_sub_epi8(text, _mm512_set1_epi8('0'));
+  uint64_t stops = _bzhi_u64(_mm512_cmpgt_epu8_mask(values, _mm512_set1_epi8(9)), size);
+  unsigned stop_count = (unsigned)_mm_popcnt_u64(stops);
+  if (_mm512_mask_cmpneq_epi8_mask(_bzhi_u64(UINT64_MAX, stop_count), plan->stops,
+                                   _mm512_maskz_compress_epi8(stops, text)))
+    return false;
+  step_fields fields = find_fields(values, stops);
+  __m256i ids = _mm512_cvtepi64_epi32(convert_lanes(&fields, plan->id_stop, 2 * rows));
+  uint32_t outside = _mm256_cmplt_epu32_mask(ids, _mm256_set1_epi32((int)shape->least)) |
+                     _mm256_cmpgt_epu32_mask(ids, _mm256_set1_epi32((int)shape->most));
   _mm256_storeu_si256((__m256i *)(run->ids + 2 * run->rows), ids);
   if (shape->weighted) {
-    __m512i weights = convert_lanes(values, starts, ends, plan->weight_stop, &used, &flaws);
-    digits += (uint64_t)_mm_popcnt_u32((uint32_t)used);
+    __m512i weights = convert_lanes(&fields, plan->weight_stop, rows);
     _mm256_storeu_pd(run->weights + run->rows, _mm256_cvtepi64_pd(_mm512_castsi512_si256(weights)));
   }
   /* A digit that no lane took is in a field that is too long, or where none belongs. */
-  if (flaws || digits != (uint64_t)_mm_popcnt_u64(~stops & (last - 1))) return false;
-  run->at += _tzcnt_u64(last) + 1;
-  run->rows += STEP_ROWS;
+  if (fields.flaws || _bzhi_u32(outside, 2 * rows) || fields.digits + stop_count != size)
+    return false;
+  run->at += size;
+  run->rows += rows;
   return true;
 }
 

@@ -3,22 +3,26 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/input/words.h"
 
+#define POLL_MILLISECONDS 100
+
 void mg_allowance_close(mg_allowance *allowance) {
-  mg_budget_refund(allowance->budget, allowance->held);
+  mg_budget_refund(allowance->env->budget, allowance->held);
   allowance->held = 0;
 }
 
 static mg_status use(mg_allowance *allowance, size_t size, const char *what, mg_error *error) {
   size_t spare = allowance->held - allowance->used;
   if (size > spare) {
-    MG_TRY(mg_budget_charge(allowance->budget, size - spare, what, error));
+    MG_TRY(mg_budget_charge(allowance->env->budget, size - spare, what, error));
     allowance->held += size - spare;
   }
   allowance->used += size;
@@ -56,9 +60,23 @@ void *mg_source_push(mg_source *source, const mg_layer *layer, const char *name,
   return stream;
 }
 
+/* Waits for a pipe with an eye on the stop flag, and cuts *size to what it can give at once. */
+static mg_status await_bytes(const mg_source *source, size_t *size, mg_error *error) {
+  struct pollfd wanted = {source->file.fd, POLLIN, 0};
+  for (int ready = 0; !ready || (ready < 0 && errno == EINTR);) {
+    MG_TRY(mg_check_stop(source->allowance->env, error));
+    ready = poll(&wanted, 1, POLL_MILLISECONDS);
+  }
+  int available = 0;
+  if (!ioctl(source->file.fd, FIONREAD, &available) && available > 0)
+    *size = MG_MIN(*size, (size_t)available);
+  return MG_OK;
+}
+
 static mg_status produce_file(mg_stream *stream, char *bytes, size_t size, size_t *got,
                               mg_error *error) {
   mg_source *source = stream->source;
+  if (!source->regular) MG_TRY(await_bytes(source, &size, error));
   MG_TRY(mg_file_read_next(&source->file, bytes, size, got, error));
   source->position += *got;
   stream->ended = *got < size; /* a terminal would wait for a second end */
@@ -91,6 +109,9 @@ mg_status mg_source_open(mg_source *source, const char *path, mg_allowance *allo
     source->regular = true;
     source->size = (uint64_t)status.st_size;
     (void)posix_fadvise(source->file.fd, 0, 0, POSIX_FADV_SEQUENTIAL);
+  } else {
+    /* A pipe's usual 64 KiB would put its writer to sleep whenever the workers are busy. */
+    (void)fcntl(source->file.fd, F_SETPIPE_SZ, (int)MG_MIB);
   }
   return mg_source_push(source, &file_layer, NULL, error) ? MG_OK : mg_refusal(error);
 }

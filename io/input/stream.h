@@ -2,7 +2,7 @@
 #ifndef MG_IO_INPUT_STREAM_H
 #define MG_IO_INPUT_STREAM_H
 
-#include "base/budget.h"
+#include "base/env.h"
 #include "base/file.h"
 
 #define MG_HEAD_BYTES 512 /* enough for every magic number; tar's is the deepest */
@@ -12,7 +12,7 @@
 /* Memory for decoders. It keeps from the budget the most that was ever used, so that what one file
  * needed is still there for the next, when the sink has taken all the rest. */
 typedef struct {
-  mg_budget *budget;
+  const mg_env *env;
   size_t held, used;
 } mg_allowance;
 
