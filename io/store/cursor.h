@@ -23,4 +23,7 @@ mg_status mg_cursor_next(mg_cursor *cursor, const mg_decoded **block, mg_error *
 /* Those of the current block, 1 in a set without any; NULL if they were not asked for. */
 const double *mg_cursor_weights(const mg_cursor *cursor);
 
+/* The current block as it is stored, which the caller may change. */
+void *mg_cursor_page(mg_cursor *cursor);
+
 #endif

@@ -28,6 +28,7 @@ typedef struct {
   uint64_t inner_edges; /* whose neighbour is between first_row and last_row */
   uint64_t filter_offset;
   uint32_t filter_bytes; /* 0 when a filter could rule out nothing */
+  uint32_t filter_checksum;
 } mg_shard;
 
 typedef struct {
@@ -45,6 +46,12 @@ typedef struct {
   uint32_t weight_bytes;
   uint32_t shard_count;
   mg_shard *shards; /* and one more, past the end */
+
+  /* For io/store and io/view alone. */
+  mg_budget *budget;
+  uint32_t salt;
+  uint64_t digest, bytes;
+  bool disposable; /* a kept view: damage removes its file, so that the next run builds it anew */
 } mg_edge_set;
 
 /* Reads and checks entries of the index; entry `blocks` is the one past the end. */

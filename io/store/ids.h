@@ -24,6 +24,9 @@ typedef struct {
   uint64_t number;
 } mg_stored_id;
 
+/* Below, at or above 0, in the order of the ordinals. */
+int mg_stored_id_order(const mg_stored_id *a, const mg_stored_id *b);
+
 /* Takes at most `allowance` bytes, or the least that works: 32 KiB, and with the longest strings
  * 300 KiB. That least is enough for reading in order. */
 mg_status mg_ids_open(const mg_store *store, mg_budget *budget, size_t allowance, mg_ids **ids,

@@ -2,6 +2,8 @@
 #ifndef MG_IO_STORE_PLACE_H
 #define MG_IO_STORE_PLACE_H
 
+#include <dirent.h>
+
 #include "base/env.h"
 #include "base/file.h"
 
@@ -30,5 +32,18 @@ mg_status mg_store_lock_take(mg_store_lock *lock, const char *path, const mg_env
                              mg_error *error);
 /* Removes the folder if the lock made it and no store was published in it. */
 void mg_store_lock_release(mg_store_lock *lock);
+
+/* Clears what a killed import left in a store, if no job holds its lock and it can be written. */
+void mg_store_tidy(const char *path);
+/* The same for the holder of the lock: removes the parts that the manifest does not name. */
+void mg_store_sweep(const char *path);
+
+/* Takes flock(2) on an open file or folder, waiting until the job is stopped. *held is false if the
+ * name was removed or replaced meanwhile. `what` is for the notice, such as "store". */
+mg_status mg_wait_for_lock(const mg_file *file, const char *what, const mg_env *env, bool *held,
+                           mg_error *error);
+
+/* The next name in a folder other than "." and "..", or NULL. */
+const char *mg_next_name(DIR *listing);
 
 #endif

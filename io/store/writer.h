@@ -17,7 +17,7 @@ typedef struct mg_segment mg_segment;
 
 /* What a worker takes from the budget at least. Whatever more it gets is buffer: it works without
  * waiting if that holds a segment, at about 2 bytes an edge plus the weights. */
-#define MG_WRITER_WORKER_BYTES (384 * MG_KIB)
+#define MG_WRITER_WORKER_BYTES (512 * MG_KIB)
 
 typedef struct {
   uint32_t workers;
