@@ -109,7 +109,7 @@ mg_status mg_builder_begin_edges(mg_builder *builder, mg_row_side side,
   mg_part degrees = part == MG_PART_OUT ? MG_PART_OUT_DEGREES : MG_PART_IN_DEGREES;
   direction *own = &builder->directions[part];
   MG_TRY(open_part(builder, part, error));
-  MG_TRY(need_column(builder, degrees, MG_COLUMN_U32, error));
+  MG_TRY(need_column(builder, degrees, MG_HOLDS_U32, error));
   own->degrees = builder->columns[degrees];
   own->weighted = options->weight_type != MG_WEIGHT_NONE;
   mg_set_recipe recipe = {.options = *options,
@@ -138,7 +138,7 @@ mg_status mg_builder_end_edges(mg_builder *builder, mg_row_side side, mg_error *
 
 static mg_status add_words(mg_builder *builder, mg_part part, const uint32_t *words, size_t count,
                            mg_error *error) {
-  MG_TRY(need_column(builder, part, MG_COLUMN_U32, error));
+  MG_TRY(need_column(builder, part, MG_HOLDS_U32, error));
   mg_column_writer *column = builder->columns[part];
   for (size_t i = 0; i < count; i++) MG_TRY(mg_column_add(column, words[i], error));
   return MG_OK;
@@ -156,7 +156,7 @@ mg_status mg_builder_add_vertices(mg_builder *builder, const mg_vertex *vertices
 
 mg_status mg_builder_add_numbers(mg_builder *builder, const uint64_t *numbers, size_t count,
                                  bool negative, mg_error *error) {
-  MG_TRY(need_column(builder, MG_PART_IDS, MG_COLUMN_U64, error));
+  MG_TRY(need_column(builder, MG_PART_IDS, MG_HOLDS_U64, error));
   mg_column_writer *column = builder->columns[MG_PART_IDS];
   if (negative) builder->negative_ids += (uint32_t)count;
   for (size_t i = 0; i < count; i++) MG_TRY(mg_column_add(column, numbers[i], error));
@@ -166,7 +166,7 @@ mg_status mg_builder_add_numbers(mg_builder *builder, const uint64_t *numbers, s
 mg_status mg_builder_add_string(mg_builder *builder, const char *text, size_t length,
                                 mg_error *error) {
   if (length > MG_LONGEST_ID) return mg_invalid(error, "an id is longer than the limit of 4 KiB");
-  MG_TRY(need_column(builder, MG_PART_IDS, MG_COLUMN_STRINGS, error));
+  MG_TRY(need_column(builder, MG_PART_IDS, MG_HOLDS_STRINGS, error));
   builder->longest_id = MG_MAX(builder->longest_id, (uint32_t)length);
   return mg_column_add_string(builder->columns[MG_PART_IDS], text, length, error);
 }
@@ -199,14 +199,13 @@ static mg_status finish_columns(mg_builder *builder, mg_contents *contents, mg_e
   for (mg_part part = MG_PART_OUT_DEGREES; part < MG_PARTS; part++) {
     if (!mg_has_part(builder->shape.directed, part)) continue;
     if (!builder->columns[part])
-      MG_TRY(
-          need_column(builder, part, part == MG_PART_IDS ? MG_COLUMN_U64 : MG_COLUMN_U32, error));
+      MG_TRY(need_column(builder, part, part == MG_PART_IDS ? MG_HOLDS_U64 : MG_HOLDS_U32, error));
     mg_column_writer *column = builder->columns[part];
     if (column->count != contents->vertices)
       return mg_invalid(error, "cannot publish %s with %" PRIu64 " values for %" PRIu32 " vertices",
                         column->chunks.file->path, column->count, contents->vertices);
     MG_TRY(mg_column_finish(column, error));
-    if (column->kind == MG_COLUMN_STRINGS) contents->flags |= MG_STORE_STRING_IDS;
+    if (column->kind == MG_HOLDS_STRINGS) contents->flags |= MG_STORE_STRING_IDS;
     contents->parts[part].bytes = mg_chunks_file_bytes(&column->chunks.header);
     contents->parts[part].digest = column->chunks.header.digest;
     close_column(builder, part);

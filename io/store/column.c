@@ -51,9 +51,9 @@ static mg_status put_plane(mg_chunk_writer *chunks, const uint32_t *plane, uint3
 
 mg_status mg_column_end_chunk(mg_column_writer *writer, mg_error *error) {
   uint32_t count = (uint32_t)((writer->count - 1) % MG_CHUNK_NUMBERS) + 1;
-  if (writer->kind != MG_COLUMN_STRINGS)
+  if (writer->kind != MG_HOLDS_STRINGS)
     MG_TRY(put_plane(&writer->chunks, writer->planes[0], count, error));
-  if (writer->kind == MG_COLUMN_U64)
+  if (writer->kind == MG_HOLDS_U64)
     MG_TRY(put_plane(&writer->chunks, writer->planes[1], count, error));
   writer->last_length = 0;
   return mg_chunks_end_chunk(&writer->chunks, error);
@@ -109,14 +109,14 @@ static const uint8_t *get_plane(mg_simd simd, const uint8_t *bytes, const uint8_
 }
 
 /* Decodes a chunk of `held` numbers, and gives `count` of them from `first`. */
-static bool get_numbers(const mg_column *column, const uint8_t *bytes, size_t size, uint32_t held,
-                        size_t first, size_t count, void *numbers) {
+static bool get_numbers(const mg_stored_column *column, const uint8_t *bytes, size_t size,
+                        uint32_t held, size_t first, size_t count, void *numbers) {
   uint32_t low[MG_CHUNK_NUMBERS + MG_UNPACK_SLACK];
   uint32_t high[MG_CHUNK_NUMBERS + MG_UNPACK_SLACK];
   const uint8_t *end = bytes + size;
   bytes = get_plane(column->simd, bytes, end, held, low);
   if (!bytes) return false;
-  if (column->kind == MG_COLUMN_U32) {
+  if (column->kind == MG_HOLDS_U32) {
     uint32_t beyond = 0;
     for (size_t i = 0; i < held; i++) beyond |= low[i] > column->greatest;
     memcpy(numbers, low + first, count * sizeof *low);
@@ -128,13 +128,13 @@ static bool get_numbers(const mg_column *column, const uint8_t *bytes, size_t si
   return true;
 }
 
-mg_status mg_column_read(const mg_column *column, uint32_t first, size_t count, void *numbers,
-                         mg_error *error) {
+mg_status mg_column_read(const mg_stored_column *column, uint32_t first, size_t count,
+                         void *numbers, mg_error *error) {
   if (first > column->count || count > column->count - first)
     return mg_invalid(error, "%s has only %" PRIu32 " values", column->chunks.file.path,
                       column->count);
   uint8_t buffer[24 * MG_KIB + MG_DATA_OVERREAD];
-  size_t width = column->kind == MG_COLUMN_U64 ? sizeof(uint64_t) : sizeof(uint32_t);
+  size_t width = column->kind == MG_HOLDS_U64 ? sizeof(uint64_t) : sizeof(uint32_t);
   uint64_t end = first + count;
   for (uint64_t next = first; next < end;) {
     uint64_t number = next / MG_CHUNK_NUMBERS;

@@ -14,10 +14,10 @@
 #define MG_CHUNK_STRINGS 32
 #define MG_LONGEST_CHUNK (MG_CHUNK_STRINGS * (MG_LONGEST_ID + 4) + 4)
 
-typedef enum { MG_COLUMN_U32, MG_COLUMN_U64, MG_COLUMN_STRINGS } mg_column_kind;
+typedef enum { MG_HOLDS_U32, MG_HOLDS_U64, MG_HOLDS_STRINGS } mg_column_kind;
 
 static inline uint32_t mg_chunk_values(mg_column_kind kind) {
-  return kind == MG_COLUMN_STRINGS ? MG_CHUNK_STRINGS : MG_CHUNK_NUMBERS;
+  return kind == MG_HOLDS_STRINGS ? MG_CHUNK_STRINGS : MG_CHUNK_NUMBERS;
 }
 
 /* ---- Writing. Zero it, set the kind, and start its chunks. ---- */
@@ -53,11 +53,11 @@ typedef struct {
   uint32_t count;
   uint32_t greatest; /* a larger value in a 32-bit column is damage */
   mg_simd simd;
-} mg_column;
+} mg_stored_column;
 
 /* Into uint32_t or uint64_t, by the column's kind. */
-mg_status mg_column_read(const mg_column *column, uint32_t first, size_t count, void *numbers,
-                         mg_error *error);
+mg_status mg_column_read(const mg_stored_column *column, uint32_t first, size_t count,
+                         void *numbers, mg_error *error);
 
 /* A walk through one chunk of strings. Start it with the chunk's bytes and a length of 0. */
 typedef struct {

@@ -52,6 +52,7 @@ typedef struct {
   uint32_t salt;
   uint64_t digest, bytes;
   bool disposable; /* a kept view: damage removes its file, so that the next run builds it anew */
+  bool in_store;
 } mg_edge_set;
 
 /* Reads and checks entries of the index; entry `blocks` is the one past the end. */

@@ -10,7 +10,7 @@ typedef struct {
 } slot_head;
 
 typedef struct {
-  const mg_column *column;
+  const mg_stored_column *column;
   size_t slots, slot_bytes; /* with the head */
   uint8_t *memory;
 } cache;
@@ -27,11 +27,11 @@ struct mg_ids {
   mg_string_walk walk;
 };
 
-static void size_slots(cache *own, const mg_column *column) {
+static void size_slots(cache *own, const mg_stored_column *column) {
   const mg_chunks_header *header = &column->chunks.header;
-  size_t bytes = MG_CHUNK_NUMBERS * (column->kind == MG_COLUMN_U64 ? (size_t)8 : (size_t)4);
+  size_t bytes = MG_CHUNK_NUMBERS * (column->kind == MG_HOLDS_U64 ? (size_t)8 : (size_t)4);
   own->slots = MG_MAX(header->count, 1U);
-  if (column->kind == MG_COLUMN_STRINGS)
+  if (column->kind == MG_HOLDS_STRINGS)
     bytes = mg_round_up(MG_MIN(header->longest, 2 * header->table_at / own->slots), 8);
   own->column = column;
   own->slot_bytes = sizeof(slot_head) + bytes;

@@ -76,6 +76,6 @@ mg_status mg_manifest_read(const char *folder, mg_manifest **manifest, mg_error 
 /* Takes over the manifest and the files, even if it fails. Columns use only their plain file. */
 mg_status mg_store_assemble(mg_manifest *manifest, mg_file_pair files[MG_PARTS], const char *path,
                             mg_budget *budget, mg_store **store, mg_error *error);
-const mg_column *mg_store_column(const mg_store *store, mg_part part);
+const mg_stored_column *mg_store_column(const mg_store *store, mg_part part);
 
 #endif

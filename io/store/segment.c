@@ -9,7 +9,6 @@
 struct mg_segment {
   mg_writer *writer;
   mg_batch batch;
-  uint64_t blocks;
 
   uint8_t *buffer; /* pages, and then room for weights */
   size_t buffer_bytes, page_capacity;
@@ -51,7 +50,6 @@ void mg_segment_close(mg_segment *segment) {
 mg_segment *mg_writer_segment(mg_writer *writer, uint32_t worker, uint64_t number) {
   mg_segment *segment = writer->segments[worker];
   segment->batch = (mg_batch){number, segment->buffer, 0, segment->weights, MG_WEIGHT_U8};
-  segment->blocks = 0;
   segment->in_row = false;
   return segment;
 }
@@ -66,7 +64,6 @@ static mg_status commit(mg_segment *segment, bool last, mg_error *error) {
 static mg_status end_block(mg_segment *segment, bool unfinished, mg_error *error) {
   mg_batch *batch = &segment->batch;
   mg_encoder_emit(&segment->encoder, unfinished, batch->pages + batch->count++ * MG_BLOCK_BYTES);
-  segment->blocks++;
   size_t next_weights =
       (size_t)MG_BLOCK_EDGES * mg_weight_bytes(segment->writer->recipe.options.weight_type);
   bool full = batch->count == segment->page_capacity ||
@@ -164,8 +161,6 @@ mg_status mg_segment_cut(mg_segment *segment, mg_error *error) {
   segment->in_row = false;
   return segment->encoder.rows ? end_block(segment, false, error) : MG_OK;
 }
-
-uint64_t mg_segment_blocks(const mg_segment *segment) { return segment->blocks; }
 
 mg_status mg_segment_end(mg_segment *segment, mg_error *error) {
   MG_TRY(mg_segment_cut(segment, error));

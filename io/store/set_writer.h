@@ -45,8 +45,8 @@ void mg_writer_close(mg_writer *writer);
 
 /* Ends the block that is being filled, and its last row. */
 mg_status mg_segment_cut(mg_segment *segment, mg_error *error);
-/* The blocks that the segment has completed. */
-uint64_t mg_segment_blocks(const mg_segment *segment);
+/* The blocks so far, while no segment is open. */
+uint64_t mg_writer_blocks(const mg_writer *writer);
 
 /* ---- Between segment.c, writer.c and survey.c ---- */
 

@@ -16,7 +16,7 @@ typedef struct {
   mg_budget *budget;
   mg_manifest *manifest;
   char *path;
-  mg_column columns[MG_PARTS];
+  mg_stored_column columns[MG_PARTS];
 } opened;
 
 static void set_facts(opened *own) {
@@ -56,7 +56,8 @@ static mg_status adopt_edges(opened *own, mg_part part, mg_file_pair *files, mg_
   const mg_store_facts *facts = &own->store.facts;
   mg_edge_set **place = part == MG_PART_OUT ? &own->store.out : &own->store.in;
   MG_TRY(mg_edge_set_adopt(files, mg_part_salt(part), own->budget, place, error));
-  const mg_edge_set *set = *place;
+  mg_edge_set *set = *place;
+  set->in_store = true;
   bool fits = set->vertices == facts->vertices && set->ascending &&
               (set->weight_type != MG_WEIGHT_NONE) == facts->weighted;
   return check_belongs(own, part, &set->file, fits, set->bytes, set->digest, error);
@@ -64,14 +65,14 @@ static mg_status adopt_edges(opened *own, mg_part part, mg_file_pair *files, mg_
 
 static mg_status adopt_column(opened *own, mg_part part, mg_file *file, mg_error *error) {
   const mg_store_facts *facts = &own->store.facts;
-  mg_column *column = &own->columns[part];
+  mg_stored_column *column = &own->columns[part];
   bool degrees = part == MG_PART_OUT_DEGREES || part == MG_PART_IN_DEGREES;
-  *column = (mg_column){.chunks = {*file, mg_part_salt(part)},
-                        .count = facts->vertices,
-                        .greatest = degrees ? facts->vertices : facts->vertices - 1,
-                        .simd = mg_simd_best()};
+  *column = (mg_stored_column){.chunks = {*file, mg_part_salt(part)},
+                               .count = facts->vertices,
+                               .greatest = degrees ? facts->vertices : facts->vertices - 1,
+                               .simd = mg_simd_best()};
   *file = (mg_file){0};
-  if (part == MG_PART_IDS) column->kind = facts->string_ids ? MG_COLUMN_STRINGS : MG_COLUMN_U64;
+  if (part == MG_PART_IDS) column->kind = facts->string_ids ? MG_HOLDS_STRINGS : MG_HOLDS_U64;
   MG_TRY(mg_chunks_load(&column->chunks, error));
   const mg_chunks_header *header = &column->chunks.header;
   bool fits = header->count == mg_divide_up(column->count, mg_chunk_values(column->kind)) &&
@@ -156,7 +157,7 @@ void mg_store_close(mg_store *store) {
   MG_GIVE(own->budget, own, 1);
 }
 
-const mg_column *mg_store_column(const mg_store *store, mg_part part) {
+const mg_stored_column *mg_store_column(const mg_store *store, mg_part part) {
   if (!mg_has_part(store->facts.directed, part)) part = MG_PART_OUT_DEGREES;
   return &((const opened *)store)->columns[part];
 }

@@ -44,7 +44,7 @@ static uint64_t inverse_term(uint32_t index, uint32_t value) {
   return mg_scramble((uint64_t)value << 32 | index);
 }
 
-static mg_status sum_column(const mg_column *column, uint64_t (*term)(uint32_t, uint32_t),
+static mg_status sum_column(const mg_stored_column *column, uint64_t (*term)(uint32_t, uint32_t),
                             uint64_t *sum, mg_error *error) {
   uint32_t values[BATCH];
   *sum = 0;
@@ -56,7 +56,7 @@ static mg_status sum_column(const mg_column *column, uint64_t (*term)(uint32_t, 
   return MG_OK;
 }
 
-static mg_status expect_sum(const mg_column *column, uint64_t (*term)(uint32_t, uint32_t),
+static mg_status expect_sum(const mg_stored_column *column, uint64_t (*term)(uint32_t, uint32_t),
                             uint64_t expected, const mg_file *other, mg_error *error) {
   uint64_t sum;
   MG_TRY(sum_column(column, term, &sum, error));
@@ -80,7 +80,7 @@ static mg_status check_edges(const mg_store *store, const mg_env *env, mg_error 
 }
 
 static mg_status check_permutations(const mg_store *store, mg_error *error) {
-  const mg_column *ordinals = mg_store_column(store, MG_PART_ORDINALS);
+  const mg_stored_column *ordinals = mg_store_column(store, MG_PART_ORDINALS);
   uint64_t sum;
   MG_TRY(sum_column(ordinals, pair_term, &sum, error));
   return expect_sum(mg_store_column(store, MG_PART_VERTICES), inverse_term, sum,
@@ -89,7 +89,7 @@ static mg_status check_permutations(const mg_store *store, mg_error *error) {
 
 static mg_status check_ids_ascend(const mg_store *store, mg_ids *ids, const mg_env *env,
                                   mg_error *error) {
-  const mg_column *column = mg_store_column(store, MG_PART_IDS);
+  const mg_stored_column *column = mg_store_column(store, MG_PART_IDS);
   char text[MG_LONGEST_ID];
   mg_stored_id before = {0};
   for (uint32_t ordinal = 0; ordinal < column->count; ordinal++) {

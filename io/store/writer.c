@@ -65,6 +65,8 @@ void mg_writer_cancel(mg_writer *writer, const mg_error *cause) {
   (void)mg_turnstile_report(&writer->gate, MG_FAILED, cause);
 }
 
+uint64_t mg_writer_blocks(const mg_writer *writer) { return writer->set.blocks; }
+
 static mg_status write_pages(const mg_writer *writer, uint8_t *pages, uint64_t first, size_t count,
                              mg_error *error) {
   const mg_set_recipe *recipe = &writer->recipe;

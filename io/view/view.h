@@ -9,12 +9,15 @@
 typedef struct {
   const mg_store *store;
   const mg_env *env;
-  const char
-      *folder; /* where views are kept; with NULL they go to scratch, and vanish on closing */
+  /* Where views are kept. If it is NULL or cannot be written, they go to scratch and vanish on
+   * closing. */
+  const char *folder;
 } mg_view_home;
 
 /* Both directions merged: each neighbour once, with the least weight, and no self-loops. */
 mg_status mg_view_simple(const mg_view_home *home, mg_edge_set **view, mg_error *error);
+/* The same rows, where a weight counts the arcs that join its two ends: 1 or 2. */
+mg_status mg_view_arcs(const mg_view_home *home, mg_edge_set **view, mg_error *error);
 
 typedef struct {
   const mg_edge_set *from;
@@ -43,6 +46,7 @@ typedef struct {
   uint64_t first_block, blocks, edges;
   uint32_t least_source, greatest_source; /* offsets */
   uint32_t mirrors;                       /* 0 in a dense cell */
+  uint32_t zero;                          /* a cell is also the record on disk */
   uint64_t first_mirror_block;
 } mg_grid_cell;
 
