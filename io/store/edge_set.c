@@ -1,5 +1,4 @@
 /* Opens an edge set, and checks each piece of it that is read. */
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/store/page.h"
@@ -21,17 +20,9 @@ uint64_t mg_set_appendix_at(const mg_edge_set *set) {
   return mg_set_shards_at(set) + (uint64_t)set->shard_count * sizeof(mg_shard);
 }
 
-/* Another job may already have put a sound view under the same name. */
-static void discard(const mg_file *file) {
-  struct stat opened;
-  struct stat named;
-  if (fstat(file->fd, &opened) == 0 && stat(file->path, &named) == 0 &&
-      opened.st_ino == named.st_ino)
-    (void)unlink(file->path);
-}
-
 void mg_edge_set_blame(const mg_edge_set *set, const char *what, uint64_t number, mg_error *error) {
-  if (set->disposable) discard(&set->file);
+  /* Another job may already have put a sound view under the same name. */
+  if (set->disposable && mg_file_keeps_its_name(&set->file)) (void)unlink(set->file.path);
   (void)mg_failed(error, 0, "%s is damaged: %s %" PRIu64 " fails its check. %s", set->file.path,
                   what, number,
                   set->disposable ? "Run the job again, and this view will be built anew."

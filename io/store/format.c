@@ -42,18 +42,18 @@ mg_status mg_expect_size(const mg_file *file, uint64_t expected, mg_error *error
   return mg_damaged(error, file, "it has %" PRIu64 " bytes instead of %" PRIu64, size, expected);
 }
 
-static bool is_one_file(const mg_file_pair *pair) {
-  struct stat plain;
-  struct stat direct;
-  return fstat(pair->plain.fd, &plain) == 0 && fstat(pair->direct.fd, &direct) == 0 &&
-         plain.st_dev == direct.st_dev && plain.st_ino == direct.st_ino;
+bool mg_file_keeps_its_name(const mg_file *file) {
+  struct stat opened;
+  struct stat named;
+  return fstat(file->fd, &opened) == 0 && stat(file->path, &named) == 0 &&
+         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
 }
 
 mg_status mg_pair_open(mg_file_pair *pair, const char *path, int flags, mg_error *error) {
   *pair = (mg_file_pair){0};
   mg_status status = mg_file_open(&pair->plain, path, flags, error);
   if (status == MG_OK) status = mg_file_open(&pair->direct, path, O_RDONLY, error);
-  if (status == MG_OK && !is_one_file(pair))
+  if (status == MG_OK && !mg_file_keeps_its_name(&pair->plain))
     status = mg_failed(error, 0, "%s was replaced while it was being opened", path);
   if (status != MG_OK) mg_pair_close(pair);
   return status;

@@ -50,6 +50,9 @@ bool mg_stamp_holds(const void *header, size_t size, const char *magic, uint32_t
 /* Fails unless the file is as long as its header says. */
 mg_status mg_expect_size(const mg_file *file, uint64_t expected, mg_error *error);
 
+/* Whether the path that the file was opened by still leads to it. */
+bool mg_file_keeps_its_name(const mg_file *file);
+
 /* One file opened twice, so that the pipeline can make its reads direct and leave the others'. */
 typedef struct {
   mg_file plain, direct;

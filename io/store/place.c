@@ -133,11 +133,7 @@ mg_status mg_wait_for_lock(const mg_file *file, const char *what, const mg_env *
     MG_TRY(mg_check_stop(env, error));
     mg_sleep_until(mg_now() + LOCK_POLL_SECONDS);
   }
-  struct stat opened;
-  struct stat named;
-  if (fstat(file->fd, &opened)) return mg_failed(error, errno, "cannot examine %s", file->path);
-  *held = stat(file->path, &named) == 0 && named.st_dev == opened.st_dev &&
-          named.st_ino == opened.st_ino;
+  *held = mg_file_keeps_its_name(file);
   return MG_OK;
 }
 

@@ -120,8 +120,11 @@ MG_INLINE mg_status prepare(mg_segment *segment, uint32_t row, uint32_t neighbou
 
 /* Takes in `count` neighbours that have been copied to the end of the piece. */
 MG_INLINE void extend(mg_segment *segment, const double *weights, size_t first, size_t count) {
+  double *place = segment->piece_weights + segment->pending;
   if (weights)
-    memcpy(segment->piece_weights + segment->pending, weights + first, count * sizeof *weights);
+    memcpy(place, weights + first, count * sizeof *weights);
+  else if (segment->writer->spool.path)
+    mg_weights_widen(MG_WEIGHT_NONE, NULL, count, place);
   segment->pending += (uint32_t)count;
   segment->last_neighbour = segment->piece[segment->pending - 1];
 }

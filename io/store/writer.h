@@ -31,7 +31,7 @@ typedef struct {
 mg_segment *mg_writer_segment(mg_writer *writer, uint32_t worker, uint64_t number);
 
 /* Adds edges to a row. Rows ascend through the whole set, and neighbours ascend strictly through a
- * row, which may come in any number of calls. `weights` is NULL only with MG_WEIGHT_NONE. */
+ * row, which may come in any number of calls. With NULL `weights`, each is 1. */
 mg_status mg_segment_add(mg_segment *segment, mg_vertex row, const mg_vertex *neighbours,
                          const double *weights, size_t count, mg_error *error);
 /* The same for edges given as row << 32 | neighbour, in strictly ascending order. */
