@@ -1,0 +1,3 @@
+serial = ['decimal', 'destination']
+concurrent = ['formats', 'rows']
+shared = files('fixture.c')
