@@ -1,4 +1,4 @@
-/* Fills chunks, from a spool or through the store's permutation. */
+/* Fills chunks, from a tape or through the store's permutation. */
 #include "io/results/chunk.h"
 
 #include <math.h>
@@ -32,7 +32,7 @@ mg_status mg_chunk_open(mg_chunk *chunk, const mg_rows *rows, mg_error *error) {
   size_t cells = mg_chunk_capacity(rows);
   size_t cell_words = has_text_cells(result) ? 2 + result->longest_text / 8 : 1;
   *chunk =
-      (mg_chunk){rows, .capacity = cells, .word_capacity = rows->spool ? cells * cell_words + 1 : 0,
+      (mg_chunk){rows, .capacity = cells, .word_capacity = rows->tape ? cells * cell_words + 1 : 0,
                  .text_capacity = facts->string_ids ? cells * (facts->longest_id + 1) : 0};
   MG_TRY(MG_TAKE(budget, chunk->values, cells, what, error));
   MG_TRY(MG_TAKE(budget, chunk->ends, cells, what, error));
@@ -105,9 +105,9 @@ mg_status mg_chunk_claim(mg_chunk *chunk, mg_row_place *place, mg_error *error) 
   chunk->first_row = place->row;
   chunk->row_count = chunk->cell_count = chunk->text_used = 0;
   if (!left) return MG_OK;
-  if (rows->spool) {
-    size_t count = MG_MIN(chunk->word_capacity, rows->spool->count - place->word);
-    MG_TRY(mg_spool_read(rows->spool, place->word, count, chunk->words, error));
+  if (rows->tape) {
+    size_t count = MG_MIN(chunk->word_capacity, rows->tape->count - place->word);
+    MG_TRY(mg_tape_read(rows->tape, place->word, count, chunk->words, error));
     const uint64_t *at = chunk->words;
     while (chunk->row_count < left && decode_row(chunk, &at, chunk->words + count)) continue;
     if (!chunk->row_count) return mg_failed(error, 0, "a temporary file of results is damaged");
@@ -171,6 +171,6 @@ static mg_status name_rows(mg_chunk *chunk, mg_error *error) {
 }
 
 mg_status mg_chunk_fill(mg_chunk *chunk, mg_error *error) {
-  if (!chunk->rows->spool) MG_TRY(gather(chunk, error));
+  if (!chunk->rows->tape) MG_TRY(gather(chunk, error));
   return chunk->rows->consecutive ? name_rows(chunk, error) : MG_OK;
 }

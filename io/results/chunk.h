@@ -26,7 +26,7 @@ typedef struct {
   mg_value *values;
   uint32_t *ends; /* of each row, in `values` */
   size_t capacity, word_capacity;
-  uint64_t *words; /* from the spool; texts point into them */
+  uint64_t *words; /* from the tape; texts point into them */
   uint64_t *numbers;
   mg_vertex *vertices;
   char *text; /* string ids */

@@ -15,7 +15,7 @@ static mg_status append_text(mg_result *result, const char *text, mg_error *erro
   words[0] = length;
   words[1 + length / 8] = 0;
   memcpy(words + 1, text, length);
-  return mg_spool_append(&result->table, words, 2 + length / 8, error);
+  return mg_tape_append(&result->table, words, 2 + length / 8, error);
 }
 
 static uint64_t cell_word(mg_column_type type, mg_cell cell) {
@@ -34,7 +34,7 @@ mg_status mg_result_append(mg_result *result, const mg_cell *cells, size_t count
   for (size_t i = 0; i < count; i++) {
     mg_column_type type = mg_result_type(result, i);
     if (held == MG_COUNT(words) || type == MG_COLUMN_TEXT) {
-      MG_TRY(mg_spool_append(&result->table, words, held, error));
+      MG_TRY(mg_tape_append(&result->table, words, held, error));
       held = 0;
     }
     if (type == MG_COLUMN_TEXT)
@@ -45,5 +45,5 @@ mg_status mg_result_append(mg_result *result, const mg_cell *cells, size_t count
   result->table_rows++;
   result->table_cells += count;
   result->widest_row = MG_MAX(result->widest_row, count);
-  return mg_spool_append(&result->table, words, held, error);
+  return mg_tape_append(&result->table, words, held, error);
 }

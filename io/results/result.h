@@ -2,7 +2,7 @@
 #ifndef MG_IO_RESULTS_RESULT_H
 #define MG_IO_RESULTS_RESULT_H
 
-#include "io/results/spool.h"
+#include "io/results/tape.h"
 #include "io/store/store.h"
 
 #define MG_MOST_COLUMNS 2000 /* a row must fit in a record of the sort */
@@ -25,7 +25,7 @@ typedef struct {
 
   /* A table's rows. A cell is a word, and a text is its length followed by its terminated bytes. A
    * ragged row starts with its number of cells. */
-  mg_spool table;
+  mg_tape table;
   uint64_t table_rows, table_cells;
   size_t widest_row, longest_text;
 } mg_result;
@@ -44,7 +44,7 @@ static inline mg_column_type mg_result_type(const mg_result *result, size_t cell
   return result->columns[result->flags & MG_RAGGED ? 0 : cell].type;
 }
 
-/* Checks a row and appends it to the table, whose spool is open. */
+/* Checks a row and appends it to the table, whose tape is open. */
 mg_status mg_result_append(mg_result *result, const mg_cell *cells, size_t count, mg_error *error);
 
 /* An element as a word: an integer, or the bits of a double. */

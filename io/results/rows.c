@@ -1,5 +1,5 @@
 /* Orders rows. Columns in memory need nothing: the store's permutation is followed when they are
- * read. Otherwise each vertex becomes a record, and the records are sorted into a spool. */
+ * read. Otherwise each vertex becomes a record, and the records are sorted onto a tape. */
 #include "io/results/rows.h"
 
 #include <math.h>
@@ -82,14 +82,14 @@ static mg_status make_all_records(const record_maker *maker, record_sink *sink, 
   return MG_OK;
 }
 
-/* Strips the keys from the records, in place, and spools what is left. */
-static mg_status spool_records(const record_maker *maker, uint64_t *records, size_t count,
-                               mg_error *error) {
+/* Strips the keys from the records, in place, and appends what is left to the tape. */
+static mg_status tape_records(const record_maker *maker, uint64_t *records, size_t count,
+                              mg_error *error) {
   size_t skipped = (size_t)maker->ranked + maker->rows->consecutive;
   size_t kept = 0;
   for (size_t i = 0; i < count; i++)
     for (size_t w = skipped; w < maker->words; w++) records[kept++] = records[i * maker->words + w];
-  return mg_spool_append(&maker->rows->ordered, records, kept, error);
+  return mg_tape_append(&maker->rows->ordered, records, kept, error);
 }
 
 /* ---- A few rows: keep candidates, and whenever they fill their buffer, only the best ---- */
@@ -133,7 +133,7 @@ static mg_status select_few(const record_maker *maker, mg_error *error) {
   mg_status status = make_all_records(maker, consider, &list, error);
   if (!status) {
     trim(&list);
-    status = spool_records(maker, list.records, list.count, error);
+    status = tape_records(maker, list.records, list.count, error);
   }
   MG_GIVE(budget, list.records, size);
   return status;
@@ -145,7 +145,7 @@ static mg_status add_to_sort(void *sort, const uint64_t *records, size_t count, 
   return mg_sort_add(sort, 0, records, count, error);
 }
 
-static mg_status sort_and_spool(const record_maker *maker, mg_sort *sort, mg_error *error) {
+static mg_status sort_onto_tape(const record_maker *maker, mg_sort *sort, mg_error *error) {
   MG_TRY(make_all_records(maker, add_to_sort, sort, error));
   MG_TRY(mg_sort_finish(sort, error));
   for (uint64_t left = maker->rows->count; left;) {
@@ -154,7 +154,7 @@ static mg_status sort_and_spool(const record_maker *maker, mg_sort *sort, mg_err
     MG_TRY(mg_sort_next(sort, &records, &count, error));
     if (!count) return mg_failed(error, 0, "the sort of the results lost rows");
     count = MG_MIN(count, left);
-    MG_TRY(spool_records(maker, records, count, error));
+    MG_TRY(tape_records(maker, records, count, error));
     left -= count;
   }
   return MG_OK;
@@ -174,7 +174,7 @@ static mg_status select_many(const record_maker *maker, mg_error *error) {
       .sample_count = maker->ranked ? 0 : MG_COUNT(sample)};
   mg_sort *sort = NULL;
   mg_status status = mg_sort_open(&options, env, &sort, error);
-  if (!status) status = sort_and_spool(maker, sort, error);
+  if (!status) status = sort_onto_tape(maker, sort, error);
   mg_sort_close(sort);
   return status;
 }
@@ -183,7 +183,7 @@ static mg_status select_one(record_maker *maker, uint32_t ordinal, mg_error *err
   mg_vertex vertex;
   MG_TRY(mg_store_vertices(maker->rows->result->store, ordinal, 1, &vertex, error));
   MG_TRY(make_records(maker, vertex, 1, error));
-  return spool_records(maker, maker->records, 1, error);
+  return tape_records(maker, maker->records, 1, error);
 }
 
 static mg_status select_rows(record_maker *maker, const mg_selection *selection, mg_error *error) {
@@ -205,16 +205,16 @@ mg_status mg_rows_open(mg_rows *rows, const mg_result *result, const mg_selectio
   uint64_t limit = selection->single ? 1 : selection->limit;
   *rows = (mg_rows){result, env, mg_result_rows(result)};
   if (limit) rows->count = MG_MIN(rows->count, limit);
-  if (result->flags & MG_TABLE) rows->spool = &result->table;
-  if (rows->spool || !rows->count) return MG_OK;
+  if (result->flags & MG_TABLE) rows->tape = &result->table;
+  if (rows->tape || !rows->count) return MG_OK;
 
   rows->consecutive = !selection->ranked && !selection->single;
   bool in_memory = true;
   for (size_t c = 1; c < result->column_count; c++) in_memory &= result->columns[c].memory != NULL;
   if (rows->consecutive && in_memory) return MG_OK;
 
-  MG_TRY(mg_spool_open(&rows->ordered, env, error));
-  rows->spool = &rows->ordered;
+  MG_TRY(mg_tape_open(&rows->ordered, env, error));
+  rows->tape = &rows->ordered;
   bool ranked = selection->ranked;
   record_maker maker = {rows, ranked, 1 + ranked, (uint32_t)result->column_count + ranked};
   maker.slice = SLICE_WORDS / maker.words;
@@ -225,4 +225,4 @@ mg_status mg_rows_open(mg_rows *rows, const mg_result *result, const mg_selectio
   return status;
 }
 
-void mg_rows_close(mg_rows *rows) { mg_spool_close(&rows->ordered); }
+void mg_rows_close(mg_rows *rows) { mg_tape_close(&rows->ordered); }

@@ -16,9 +16,9 @@ typedef struct {
   const mg_result *result;
   const mg_env *env;
   uint64_t count;
-  bool consecutive;      /* row r is ordinal r's, so the spool leaves the first cell out */
-  const mg_spool *spool; /* NULL when rows are gathered from columns in memory */
-  mg_spool ordered;
+  bool consecutive;    /* row r is ordinal r's, so the tape leaves the first cell out */
+  const mg_tape *tape; /* NULL when rows are gathered from columns in memory */
+  mg_tape ordered;
 } mg_rows;
 
 /* May use all the budget's room, and keeps little. Close the rows even if it fails. */

@@ -45,7 +45,7 @@ static mg_status add_column(mg_result *result, const char *name, mg_column_type 
 mg_status mg_outcome_open(mg_outcome *outcome, const mg_algorithm *algorithm, const mg_store *store,
                           const mg_env *env, mg_error *error) {
   *outcome = (mg_outcome){{store, algorithm->flags, .read = read_array}};
-  if (algorithm->flags & MG_TABLE) return mg_spool_open(&outcome->result.table, env, error);
+  if (algorithm->flags & MG_TABLE) return mg_tape_open(&outcome->result.table, env, error);
   return add_column(&outcome->result, "vertex", MG_COLUMN_ORDINAL, NULL, error);
 }
 
@@ -60,7 +60,7 @@ void mg_outcome_close(mg_outcome *outcome) {
   for (size_t i = 0; i < outcome->summary_count; i++) free((void *)outcome->summary[i].values);
   free(outcome->summary);
   free(outcome->result.columns);
-  mg_spool_close(&outcome->result.table);
+  mg_tape_close(&outcome->result.table);
   *outcome = (mg_outcome){0};
 }
 

@@ -102,7 +102,7 @@ static void a_long_table_compresses(void **state) {
   mg_store *store = store_of(box, (const char *[]){"1", "2"}, 2);
   mg_result_column columns[] = {{"n", MG_COLUMN_I64}, {"word", MG_COLUMN_TEXT}};
   mg_result result = {store, MG_TABLE, 2, columns};
-  assert_ok(box, mg_spool_open(&result.table, &box->env, &box->error));
+  assert_ok(box, mg_tape_open(&result.table, &box->env, &box->error));
   char *expected = malloc(4 * MG_MIB);
   char *at = stpcpy(expected, "n,word\n");
   for (int i = 0; i < 100000; i++) {
@@ -124,7 +124,7 @@ static void a_long_table_compresses(void **state) {
   }
   free(text);
   free(expected);
-  mg_spool_close(&result.table);
+  mg_tape_close(&result.table);
   mg_store_close(store);
 }
 

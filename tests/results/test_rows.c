@@ -107,7 +107,7 @@ static void ragged_rows(void **state) {
   uint64_t seed = 5;
   for (int rows = 3; rows <= 30000; rows *= 10000) {
     mg_result result = {store, MG_TABLE | MG_RAGGED, 1, &(mg_result_column){"v", MG_COLUMN_VERTEX}};
-    assert_ok(box, mg_spool_open(&result.table, &box->env, &box->error));
+    assert_ok(box, mg_tape_open(&result.table, &box->env, &box->error));
     char *expected = malloc(16 * MG_MIB);
     char *at = expected;
     for (int r = 0; r < rows; r++) {
@@ -124,7 +124,7 @@ static void ragged_rows(void **state) {
     assert_int_equal(strcmp(text, expected), 0);
     free(text);
     free(expected);
-    mg_spool_close(&result.table);
+    mg_tape_close(&result.table);
   }
   mg_store_close(store);
 }

@@ -12,14 +12,14 @@ typedef struct {
   mg_file file;
   uint64_t *buffer; /* the words from `spilled` on */
   uint64_t spilled, count;
-} mg_spool;
+} mg_tape;
 
-mg_status mg_spool_open(mg_spool *spool, const mg_env *env, mg_error *error);
-void mg_spool_close(mg_spool *spool);
+mg_status mg_tape_open(mg_tape *tape, const mg_env *env, mg_error *error);
+void mg_tape_close(mg_tape *tape);
 
-mg_status mg_spool_append(mg_spool *spool, const uint64_t *words, size_t count, mg_error *error);
+mg_status mg_tape_append(mg_tape *tape, const uint64_t *words, size_t count, mg_error *error);
 /* Words that were appended. Any thread may read while none appends. */
-mg_status mg_spool_read(const mg_spool *spool, uint64_t first, size_t count, uint64_t *words,
-                        mg_error *error);
+mg_status mg_tape_read(const mg_tape *tape, uint64_t first, size_t count, uint64_t *words,
+                       mg_error *error);
 
 #endif

@@ -1,0 +1,45 @@
+/* Buffers a tape's words, and spills them. */
+#include "io/results/tape.h"
+
+#define BUFFER_WORDS ((size_t)16384)
+
+mg_status mg_tape_open(mg_tape *tape, const mg_env *env, mg_error *error) {
+  *tape = (mg_tape){.env = env};
+  return MG_TAKE(env->budget, tape->buffer, BUFFER_WORDS, "the result's rows", error);
+}
+
+void mg_tape_close(mg_tape *tape) {
+  if (tape->buffer) MG_GIVE(tape->env->budget, tape->buffer, BUFFER_WORDS);
+  mg_file_close(&tape->file);
+  *tape = (mg_tape){0};
+}
+
+static mg_status spill(mg_tape *tape, mg_error *error) {
+  if (!tape->file.path) MG_TRY(mg_file_temporary(&tape->file, tape->env->scratch, error));
+  MG_TRY(mg_file_write(&tape->file, tape->buffer, BUFFER_WORDS * 8, tape->spilled * 8, error));
+  tape->spilled += BUFFER_WORDS;
+  return MG_OK;
+}
+
+mg_status mg_tape_append(mg_tape *tape, const uint64_t *words, size_t count, mg_error *error) {
+  while (count) {
+    if (tape->count - tape->spilled == BUFFER_WORDS) MG_TRY(spill(tape, error));
+    size_t held = tape->count - tape->spilled;
+    size_t part = MG_MIN(count, BUFFER_WORDS - held);
+    memcpy(tape->buffer + held, words, part * 8);
+    tape->count += part;
+    words += part;
+    count -= part;
+  }
+  return MG_OK;
+}
+
+mg_status mg_tape_read(const mg_tape *tape, uint64_t first, size_t count, uint64_t *words,
+                       mg_error *error) {
+  size_t on_disk = first < tape->spilled ? MG_MIN(count, tape->spilled - first) : 0;
+  if (on_disk) MG_TRY(mg_file_read(&tape->file, words, on_disk * 8, first * 8, error));
+  if (on_disk < count)
+    memcpy(words + on_disk, tape->buffer + (first + on_disk - tape->spilled),
+           (count - on_disk) * 8);
+  return MG_OK;
+}
