@@ -70,7 +70,7 @@ static mg_status pack_gzip(mg_packer *packer, char *bytes, size_t *size, mg_erro
   return MG_OK;
 }
 
-mg_status mg_pack(mg_packer *packer, char **bytes, size_t *size, mg_error *error) {
+mg_status mg_packer_pack(mg_packer *packer, char **bytes, size_t *size, mg_error *error) {
   if (packer->packing == MG_PACK_NONE) return MG_OK;
   if (packer->packing == MG_PACK_GZIP) {
     MG_TRY(pack_gzip(packer, *bytes, size, error));

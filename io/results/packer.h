@@ -25,6 +25,6 @@ mg_status mg_packer_open(mg_packer *packer, mg_packing packing, size_t largest, 
 void mg_packer_close(mg_packer *packer);
 
 /* Replaces the bytes and their size with the packed ones, which last until the next call. */
-mg_status mg_pack(mg_packer *packer, char **bytes, size_t *size, mg_error *error);
+mg_status mg_packer_pack(mg_packer *packer, char **bytes, size_t *size, mg_error *error);
 
 #endif

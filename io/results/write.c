@@ -56,7 +56,7 @@ typedef struct {
 static mg_status pack_up_to(lane *own, const char *end, mg_error *error) {
   own->bytes = own->buffer;
   own->size = (size_t)(end - own->buffer);
-  return mg_pack(&own->packer, &own->bytes, &own->size, error);
+  return mg_packer_pack(&own->packer, &own->bytes, &own->size, error);
 }
 
 static mg_status encode(void *context, uint32_t worker, const mg_chunk *chunk, mg_error *error) {
