@@ -141,7 +141,8 @@ static mg_status promise_too_much(void *context, const mg_env *env, const mg_inp
 
 static void want_of_scratch_space_is_foreseen(void **state) {
   sandbox *box = *state;
-  mg_import_request request = {&(mg_graph_settings){0}, promise_too_much};
+  mg_graph_settings settings = {.format = MG_FORMAT_AUTO};
+  mg_import_request request = {&settings, promise_too_much};
   mg_store *store;
   assert_int_equal(mg_import(&request, &box->env, &store, &box->error), MG_FAILED);
   assert_non_null(strstr(box->error.message, "run.scratch"));
