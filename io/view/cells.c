@@ -43,7 +43,7 @@ mg_status mg_crew_open(mg_cell_crew *crew, const mg_edge_set *from, bool mirrors
 void mg_crew_close(mg_cell_crew *crew) {
   mg_budget *budget = crew->env->budget;
   for (uint32_t i = 0; crew->workers && i < crew->worker_count; i++)
-    mg_slice_close(&crew->workers[i].slice);
+    mg_slicer_close(&crew->workers[i].slice);
   MG_GIVE(budget, crew->workers, crew->worker_count);
   mg_give(budget, (void *)crew->used, crew->words * sizeof *crew->used);
   MG_GIVE(budget, crew->ranks, crew->words);
@@ -51,8 +51,8 @@ void mg_crew_close(mg_cell_crew *crew) {
 
 mg_status mg_crew_read(mg_cell_crew *crew, const mg_edge_set *set, mg_error *error) {
   for (uint32_t i = 0; i < crew->worker_count; i++) {
-    mg_slice_close(&crew->workers[i].slice);
-    MG_TRY(mg_slice_open(&crew->workers[i].slice, set, crew->env, crew->weights, error));
+    mg_slicer_close(&crew->workers[i].slice);
+    MG_TRY(mg_slicer_open(&crew->workers[i].slice, set, crew->env, crew->weights, error));
   }
   return MG_OK;
 }
@@ -75,7 +75,7 @@ static mg_status work_on_piece(void *context, uint32_t worker, uint64_t piece, m
   mg_status status = piece_start(job, piece, &rows.first, error);
   if (status == MG_OK) status = piece_start(job, piece + 1, &rows.end, error);
   if (status == MG_OK)
-    status = mg_slice_seek(&job->crew->workers[worker].slice, rows, job->area.neighbours, error);
+    status = mg_slicer_seek(&job->crew->workers[worker].slice, rows, job->area.neighbours, error);
   if (status == MG_OK) status = job->work(job, worker, piece, error);
   if (status != MG_OK && job->output) mg_writer_cancel(job->output->writer, error);
   return status;
@@ -96,12 +96,12 @@ static size_t tally_stride(const pass *job) { return mg_round_up(job->part_count
 
 static mg_status count_piece(pass *job, uint32_t worker, uint64_t piece, mg_error *error) {
   (void)piece;
-  mg_slice *slice = &job->crew->workers[worker].slice;
+  mg_slicer *slice = &job->crew->workers[worker].slice;
   uint64_t *tally = job->tallies + worker * tally_stride(job);
   uint32_t base = job->area.neighbours.first;
   uint32_t shift = job->crew->shift;
   for (;;) {
-    MG_TRY(mg_slice_next_block(slice, error));
+    MG_TRY(mg_slicer_next_block(slice, error));
     const mg_decoded *block = slice->block;
     if (!block) break;
     for (size_t e = block->offset[slice->next], end = block->offset[slice->end]; e < end; e++)
@@ -143,7 +143,7 @@ static mg_status mark_piece(pass *job, uint32_t worker, uint64_t piece, mg_error
   uint64_t known = atomic_load_explicit(&job->distinct, memory_order_relaxed);
   while (known + fresh < job->enough) {
     mg_row_part part;
-    MG_TRY(mg_slice_next(&job->crew->workers[worker].slice, &part, error));
+    MG_TRY(mg_slicer_next(&job->crew->workers[worker].slice, &part, error));
     if (!part.count) break;
     for (size_t i = 0; i < part.count; i++) {
       uint32_t offset = part.neighbours[i] - job->base;
@@ -195,7 +195,7 @@ static mg_status copy_piece(pass *job, uint32_t worker, uint64_t piece, mg_error
       mg_writer_segment(job->output->writer, worker, job->output->segments + piece);
   for (;;) {
     mg_row_part part;
-    MG_TRY(mg_slice_next(&own->slice, &part, error));
+    MG_TRY(mg_slicer_next(&own->slice, &part, error));
     if (!part.count) return mg_segment_end(segment, error);
     own->least = MG_MIN(own->least, part.neighbours[0]);
     own->greatest = MG_MAX(own->greatest, part.neighbours[part.count - 1]);

@@ -20,7 +20,7 @@ typedef struct {
 } mg_cell_output;
 
 typedef struct {
-  mg_slice slice;
+  mg_slicer slice;
   uint32_t least, greatest; /* neighbour that was copied */
   uint32_t renamed[MG_BLOCK_EDGES];
 } mg_cell_worker;

@@ -8,7 +8,7 @@
 
 /* One direction's edges as row << 32 | neighbour. */
 typedef struct {
-  mg_slice slice;
+  mg_slicer slice;
   mg_row_part rest;
   size_t next, count;
   uint64_t pairs[BATCH];
@@ -36,7 +36,7 @@ static mg_status refill(stream *from, mg_error *error) {
   mg_row_part *rest = &from->rest;
   size_t count = 0;
   while (from->slice.cursor && count < BATCH) {
-    if (!rest->count) MG_TRY(mg_slice_next(&from->slice, rest, error));
+    if (!rest->count) MG_TRY(mg_slicer_next(&from->slice, rest, error));
     if (!rest->count) break;
     uint32_t step = (uint32_t)MG_MIN(rest->count, BATCH - count);
     uint64_t row = (uint64_t)rest->row << 32;
@@ -88,7 +88,7 @@ static mg_status merge_rows(const merge *job, merger *own, mg_segment *segment, 
   for (size_t i = 0; i < 2; i++) {
     streams[i]->next = streams[i]->count = streams[i]->rest.count = 0;
     if (streams[i]->slice.cursor)
-      MG_TRY(mg_slice_seek(&streams[i]->slice, rows, MG_ALL_VERTICES, error));
+      MG_TRY(mg_slicer_seek(&streams[i]->slice, rows, MG_ALL_VERTICES, error));
   }
   for (;;) {
     for (size_t i = 0; i < 2; i++)
@@ -138,14 +138,14 @@ static mg_status run_workers(merge *job, uint32_t workers, mg_error *error) {
   bool weights = job->weights == LEAST_WEIGHT;
   mg_status status = MG_TAKE(env->budget, job->workers, workers, "building a view", error);
   for (uint32_t i = 0; status == MG_OK && i < workers; i++) {
-    status = mg_slice_open(&job->workers[i].out.slice, store->out, env, weights, error);
+    status = mg_slicer_open(&job->workers[i].out.slice, store->out, env, weights, error);
     if (status == MG_OK && store->facts.directed)
-      status = mg_slice_open(&job->workers[i].in.slice, store->in, env, weights, error);
+      status = mg_slicer_open(&job->workers[i].in.slice, store->in, env, weights, error);
   }
   if (status == MG_OK) status = mg_parallel(workers, job->segments, merge_segment, job, error);
   for (uint32_t i = 0; job->workers && i < workers; i++) {
-    mg_slice_close(&job->workers[i].out.slice);
-    mg_slice_close(&job->workers[i].in.slice);
+    mg_slicer_close(&job->workers[i].out.slice);
+    mg_slicer_close(&job->workers[i].in.slice);
   }
   MG_GIVE(env->budget, job->workers, workers);
   return status;

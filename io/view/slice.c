@@ -25,21 +25,21 @@ mg_status mg_blocks_before(const mg_edge_set *set, uint32_t row, uint64_t *block
   return MG_OK;
 }
 
-mg_status mg_slice_open(mg_slice *slice, const mg_edge_set *set, const mg_env *env, bool weights,
-                        mg_error *error) {
-  *slice = (mg_slice){set};
+mg_status mg_slicer_open(mg_slicer *slice, const mg_edge_set *set, const mg_env *env, bool weights,
+                         mg_error *error) {
+  *slice = (mg_slicer){set};
   MG_TRY(mg_cursor_open(set, env, weights, &slice->cursor, error));
   slice->weights = mg_cursor_weights(slice->cursor);
   return MG_OK;
 }
 
-void mg_slice_close(mg_slice *slice) {
+void mg_slicer_close(mg_slicer *slice) {
   mg_cursor_close(slice->cursor);
-  *slice = (mg_slice){0};
+  *slice = (mg_slicer){0};
 }
 
-mg_status mg_slice_seek(mg_slice *slice, mg_vertex_span rows, mg_vertex_span neighbours,
-                        mg_error *error) {
+mg_status mg_slicer_seek(mg_slicer *slice, mg_vertex_span rows, mg_vertex_span neighbours,
+                         mg_error *error) {
   slice->rows = rows;
   slice->neighbours = neighbours;
   slice->next = slice->end = 0;
@@ -51,7 +51,7 @@ mg_status mg_slice_seek(mg_slice *slice, mg_vertex_span rows, mg_vertex_span nei
   return MG_OK;
 }
 
-mg_status mg_slice_next_block(mg_slice *slice, mg_error *error) {
+mg_status mg_slicer_next_block(mg_slicer *slice, mg_error *error) {
   MG_TRY(mg_cursor_next(slice->cursor, &slice->block, error));
   const mg_decoded *block = slice->block;
   slice->next = block ? mg_count_below(block->row, block->rows, slice->rows.first) : 0;

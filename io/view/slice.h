@@ -25,19 +25,19 @@ typedef struct {
   const mg_decoded *block;
   const double *weights;
   uint32_t next, end; /* rows of the block */
-} mg_slice;
+} mg_slicer;
 
 /* The number of blocks whose rows are all below `row`. */
 mg_status mg_blocks_before(const mg_edge_set *set, uint32_t row, uint64_t *blocks, mg_error *error);
 
 /* A zeroed slice is closed. */
-mg_status mg_slice_open(mg_slice *slice, const mg_edge_set *set, const mg_env *env, bool weights,
-                        mg_error *error);
-void mg_slice_close(mg_slice *slice);
-mg_status mg_slice_seek(mg_slice *slice, mg_vertex_span rows, mg_vertex_span neighbours,
-                        mg_error *error);
+mg_status mg_slicer_open(mg_slicer *slice, const mg_edge_set *set, const mg_env *env, bool weights,
+                         mg_error *error);
+void mg_slicer_close(mg_slicer *slice);
+mg_status mg_slicer_seek(mg_slicer *slice, mg_vertex_span rows, mg_vertex_span neighbours,
+                         mg_error *error);
 /* Moves to the next block, of which rows `next` to `end` - 1 are in the slice; NULL at the end. */
-mg_status mg_slice_next_block(mg_slice *slice, mg_error *error);
+mg_status mg_slicer_next_block(mg_slicer *slice, mg_error *error);
 
 /* How many of `count` ascending values, at least one, are below `limit`. It has no branch on them.
  */
@@ -49,11 +49,11 @@ static inline uint32_t mg_count_below(const uint32_t *values, uint32_t count, ui
 }
 
 /* part->count is 0 only at the end. The part is valid until the next call. */
-MG_INLINE mg_status mg_slice_next(mg_slice *slice, mg_row_part *part, mg_error *error) {
+MG_INLINE mg_status mg_slicer_next(mg_slicer *slice, mg_row_part *part, mg_error *error) {
   mg_vertex_span wanted = slice->neighbours;
   for (part->count = 0; !part->count;) {
     while (slice->next == slice->end) {
-      MG_TRY(mg_slice_next_block(slice, error));
+      MG_TRY(mg_slicer_next_block(slice, error));
       if (!slice->block) return MG_OK;
     }
     const mg_decoded *block = slice->block;
