@@ -87,7 +87,10 @@ static mg_status open_kept(const opening *task, mg_error *error) {
   mg_job *job = task->job;
   const char *why;
   MG_TRY(try_reuse(task, &why, error));
-  if (job->store) return MG_OK;
+  if (job->store) {
+    mg_store_tidy(job->store_path);
+    return MG_OK;
+  }
   char parent[MG_PATH_MAX];
   mg_path_parent(parent, job->store_path);
   if (access(job->store_path, F_OK) && !mg_can_write_in(parent))
