@@ -128,14 +128,14 @@ void mg_recorder_span(mg_recorder *recorder, mg_pool pool, uint32_t worker, cons
                      .tasks = 1,
                      .latency = (float)(span->end - span->start),
                      .queued = (float)span->queued};
-  mg_stretch *last = lane->count ? &lane->stretches[lane->count - 1] : NULL;
-  if (last && next.start < last->end) {
+  mg_stretch *last = &lane->stretches[MG_MAX(lane->count, 1) - 1];
+  if (lane->count && next.start < last->end) {
     fill_gaps(lane, next.start);
     next.start = last->end;
   }
   next.end = MG_MAX(next.start, next.end);
   next.busy = (float)(next.end - next.start);
-  if (!last || !absorb(last, &next, lane->grain)) lane->stretches[lane->count++] = next;
+  if (!lane->count || !absorb(last, &next, lane->grain)) lane->stretches[lane->count++] = next;
 }
 
 /* ---- Rounds and phases ---- */
