@@ -11,7 +11,7 @@
 #include "io/input/words.h"
 
 #define LIBRARY "libarchive.so.13"
-#define LIBRARY_BYTES (3 * MG_MIB) /* resident once it is loaded and at work */
+#define LIBRARY_BYTES (7 * MG_MIB / 2) /* 3.1 MiB was resident with Debian 12's */
 #define INPUT_BYTES (64 * MG_KIB)
 
 #define FUNCTIONS(X)                                                                               \

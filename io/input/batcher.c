@@ -7,10 +7,6 @@ static void *ids_of(mg_batcher *batcher, mg_id_form form) {
   return batcher->wide[form - MG_IDS_U64];
 }
 
-static double *weights_of(mg_batcher *batcher, mg_id_form form) {
-  return form == MG_IDS_U32 ? batcher->narrow_weights : batcher->wide_weights[form - MG_IDS_U64];
-}
-
 static bool same_text(const mg_id_text *pair) {
   return pair[0].length == pair[1].length && !memcmp(pair[0].bytes, pair[1].bytes, pair[0].length);
 }
@@ -18,7 +14,7 @@ static bool same_text(const mg_id_text *pair) {
 /* Turns the edges round in place, without the loops, and returns how many are left. */
 MG_INLINE size_t reverse(mg_batcher *batcher, mg_id_form form, size_t id_size, size_t count) {
   char *ids = ids_of(batcher, form);
-  double *weights = weights_of(batcher, form);
+  double *weights = mg_batcher_weights(batcher, form);
   bool negate = batcher->delivery.mirror == MG_MIRROR_NEGATED;
   size_t kept = 0;
   for (size_t i = 0; i < count; i++) {
@@ -38,7 +34,7 @@ static mg_status deliver(mg_batcher *batcher, mg_id_form form, mg_error *error) 
   const mg_input_sink *sink = batcher->sink;
   mg_delivery delivery = batcher->delivery;
   mg_batch batch = {form, delivery.vertices, batcher->counts[form], ids_of(batcher, form),
-                    delivery.weighted ? weights_of(batcher, form) : NULL};
+                    delivery.weighted ? mg_batcher_weights(batcher, form) : NULL};
   if (!batch.count) return MG_OK;
   batcher->counts[form] = 0;
   MG_TRY(sink->batch(sink->context, batcher->worker, &batch, error));
@@ -78,7 +74,7 @@ mg_status mg_batcher_add(mg_batcher *batcher, const mg_id *ids, double weight, m
     else
       batcher->wide[form - MG_IDS_U64][width * row + i] = ids[i].number;
   }
-  if (batcher->delivery.weighted) weights_of(batcher, form)[row] = weight;
+  if (batcher->delivery.weighted) mg_batcher_weights(batcher, form)[row] = weight;
   size_t capacity = form == MG_IDS_U32 ? MG_NARROW_ROWS : MG_WIDE_ROWS;
   return row + 1 < capacity ? MG_OK : deliver(batcher, form, error);
 }

@@ -36,6 +36,10 @@ typedef struct {
   char spelling[MG_ROW_SPELLING + 16 * MG_KIB]; /* of ids that are not in the input as they stand */
 } mg_batcher;
 
+static inline double *mg_batcher_weights(mg_batcher *batcher, mg_id_form form) {
+  return form == MG_IDS_U32 ? batcher->narrow_weights : batcher->wide_weights[form - MG_IDS_U64];
+}
+
 /* Adds a vertex, or an edge's two ids. Their texts must last until the next flush. */
 mg_status mg_batcher_add(mg_batcher *batcher, const mg_id *ids, double weight, mg_error *error);
 mg_status mg_batcher_flush(mg_batcher *batcher, mg_error *error);

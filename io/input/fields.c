@@ -15,11 +15,6 @@ void mg_dialect_init(mg_dialect *dialect, char separator, bool quotes, const cha
   for (; *comment; comment++) dialect->comment[(unsigned char)*comment] = !mg_is_line_end(*comment);
 }
 
-/* The lowest byte that is marked is the first below `limit`; marks above it may be false. */
-MG_INLINE uint64_t bytes_below(uint64_t word, unsigned char limit) {
-  return (word - MG_EACH_BYTE(limit)) & ~word & MG_EACH_BYTE(0x80);
-}
-
 MG_INLINE bool ends_field(char c, char separator) {
   return c == separator || mg_is_line_end(c) || (separator == ' ' && c == '\t');
 }
@@ -27,8 +22,8 @@ MG_INLINE bool ends_field(char c, char separator) {
 MG_INLINE const char *field_end(const char *at, char separator) {
   for (;;) {
     uint64_t word = mg_load_word(at);
-    uint64_t stops =
-        bytes_below(word, '\r' + 1) | bytes_below(word ^ MG_EACH_BYTE((unsigned char)separator), 1);
+    uint64_t stops = mg_bytes_below(word, '\r' + 1) |
+                     mg_bytes_below(word ^ MG_EACH_BYTE((unsigned char)separator), 1);
     if (!stops) {
       at += 8;
       continue;

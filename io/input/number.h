@@ -16,6 +16,11 @@ MG_INLINE uint64_t mg_load_word(const char *bytes) {
   return word;
 }
 
+/* The lowest byte that is marked is the first below `limit`; marks above it may be false. */
+MG_INLINE uint64_t mg_bytes_below(uint64_t word, unsigned char limit) {
+  return (word - MG_EACH_BYTE(limit)) & ~word & MG_EACH_BYTE(0x80);
+}
+
 /* How many digits a word starts with. A carry spoils only the bytes after one that is no digit. */
 MG_INLINE unsigned mg_leading_digits(uint64_t word) {
   uint64_t values = word ^ MG_EACH_BYTE('0');

@@ -5,8 +5,6 @@
 #include <immintrin.h>
 #endif
 
-#include "io/input/words.h"
-
 /* Where a run of rows has got to. */
 typedef struct {
   const char *at, *end;
@@ -28,29 +26,10 @@ MG_INLINE const char *take_id(const mg_quick_shape *shape, const char *at, uint3
   return value >= shape->least && value <= shape->most ? at : NULL;
 }
 
-MG_INLINE const char *take_weight(const mg_quick_shape *shape, const char *at, double *weight) {
-  uint64_t word = mg_load_word(at);
-  unsigned count = mg_leading_digits(word);
-  const char *stop = at + count;
-  if (count && mg_is_line_end(*stop)) {
-    *weight = mg_digits_value(word, count);
-    return stop;
-  }
-  while (!mg_is_line_end(*stop) && *stop != shape->gap) stop++;
-  return mg_parse_number(at, (size_t)(stop - at), shape->decimal, weight) ? NULL : stop;
-}
-
 /* Finishes a row whose ids are stored and end at `at`. */
 MG_INLINE bool finish_row(const mg_quick_shape *shape, const char *at, cursor *run) {
-  if (shape->weighted) {
-    if (*at != shape->gap) return false;
-    if (!(at = take_weight(shape, at + 1, run->weights + run->rows))) return false;
-  }
-  if (__builtin_expect(*at != '\n', 0)) {
-    if (*at != '\r') return false;
-    at += at[1] == '\n';
-  }
-  run->at = at + 1;
+  if (!(at = mg_quick_row_end(shape, at, run->weights + run->rows))) return false;
+  run->at = at;
   run->rows++;
   return true;
 }

@@ -54,8 +54,8 @@ static bool is_binary(const char *bytes, size_t size) {
   size = MG_MIN(size, START_BYTES);
   for (size_t i = 0; i < size; i++) {
     unsigned char byte = (unsigned char)bytes[i];
-    if (!byte) return true;
-    controls += byte > 1 && byte < 0x1A && (byte < '\t' || byte > '\r'); /* Hive separates with 1 */
+    controls +=
+        byte != 1 && byte < 0x1A && (byte < '\t' || byte > '\r'); /* Hive separates with 1 */
   }
   return controls > size / 32;
 }
@@ -128,8 +128,11 @@ mg_status mg_refuse_foreign_text(const mg_source *source, const char *bytes, siz
                       "the page about the file; fetch the raw file.",
                       source->name);
   const char *what = markup_name(start);
-  if (!what && !format_given) what = language_name(start);
-  return what ? refuse_format(source, what, EXPORT, error) : MG_OK;
+  if (what) return refuse_format(source, what, EXPORT, error);
+  if (format_given || !(what = language_name(start))) return MG_OK;
+  return refuse_format(source, what,
+                       EXPORT " If it is an edge list after all, pass --set graph.format=edges.",
+                       error);
 }
 
 /* DIMACS has lines that start with c, and then one like "p sp 4 2". */

@@ -21,10 +21,13 @@ bool mg_take_number(mg_field field, char decimal, const char *what, double *valu
   if (kind == MG_NUMBER_OK) return true;
   if (!field.length) return mg_fault_set(fault, NULL, "the %s is missing", what);
   mg_excerpt shown = mg_excerpt_of(field.bytes, field.length);
+  bool grouped =
+      mg_is_digit(shown.text[0]) && !shown.text[strspn(shown.text, "0123456789.,' \xC2\xA0")];
+  const char *advice = grouped ? "Write numbers without separators of thousands." : NULL;
   if (kind == MG_NUMBER_AMBIGUOUS)
-    return mg_fault_set(fault, "Write numbers without separators of thousands.",
-                        "the %s \"%s\" may be a fraction or thousands", what, shown.text);
-  return mg_fault_set(fault, NULL, "the %s \"%s\" is not a %snumber", what, shown.text,
+    return mg_fault_set(fault, advice, "the %s \"%s\" may be a fraction or thousands", what,
+                        shown.text);
+  return mg_fault_set(fault, advice, "the %s \"%s\" is not a %snumber", what, shown.text,
                       kind == MG_NUMBER_NONE ? "" : "finite ");
 }
 
@@ -159,22 +162,41 @@ static mg_status parse_row(parser *state, const char **at, const char *end, mg_e
   return MG_OK;
 }
 
-/* Whether the fast path could read this table's rows, and with what shape. */
+/* Whether the fast paths could read this table's rows, and with what shape. */
 static bool quick_shape(const parser *state, mg_quick_shape *shape) {
   const mg_table *table = state->table;
   uint32_t first = table->tag != 0;
   uint64_t limit = table->limits[MG_SOURCE];
+  bool weighted = table->columns[MG_WEIGHT] != MG_NO_COLUMN;
   *shape = (mg_quick_shape){table->dialect.separator,
                             table->tag,
                             table->decimal,
-                            table->columns[MG_WEIGHT] != MG_NO_COLUMN,
+                            weighted,
+                            table->width ? table->width - first - 2 - weighted : UINT32_MAX,
                             limit != 0,
                             limit ? (uint32_t)limit : UINT32_MAX};
   for (int digit = '0'; digit <= '9'; digit++)
-    if (table->dialect.comment[digit] || table->names[MG_SOURCE].text[0] == digit) return false;
+    if (table->dialect.comment[digit]) return false;
   return state->reader->role == MG_ROLE_EDGES && !table->two_sided &&
          table->columns[MG_SOURCE] == first && table->columns[MG_TARGET] == first + 1 &&
-         (!shape->weighted || table->columns[MG_WEIGHT] == first + 2);
+         (!weighted || table->columns[MG_WEIGHT] == first + 2);
+}
+
+static size_t parse_texts(parser *state, const mg_quick_shape *shape, const char **at,
+                          const char *end) {
+  const mg_table *table = state->table;
+  mg_batcher *batcher = &state->worker->batcher;
+  mg_sighting *words = &state->worker->tally.seen[MG_SEEN_WORD];
+  if (!words->count) return 0; /* the general parser notes the first */
+  size_t held = batcher->counts[MG_IDS_TEXT];
+  mg_quick_texts batch = {batcher->texts + 2 * held,
+                          mg_batcher_weights(batcher, MG_IDS_TEXT) + held, MG_WIDE_ROWS - held, 0};
+  const char *name = table->names[MG_SOURCE].text;
+  mg_id_text header = {name, (uint32_t)strlen(name)};
+  size_t rows = mg_quick_text_rows(shape, &table->dialect, header, at, end, &batch);
+  batcher->counts[MG_IDS_TEXT] += rows;
+  words->count += batch.words;
+  return rows;
 }
 
 static mg_status parse_quickly(parser *state, mg_quick_shape *shape, const char **at,
@@ -189,10 +211,12 @@ static mg_status parse_quickly(parser *state, mg_quick_shape *shape, const char 
         mg_quick_rows(state->reader->env->simd, shape, at, end, batcher->narrow + 2 * held,
                       batcher->narrow_weights + held, MG_NARROW_ROWS - held);
     batcher->counts[MG_IDS_U32] += rows;
+    rows += parse_texts(state, shape, at, end);
     worker->tally.rows += rows;
     worker->tally.ids += 2 * rows;
     state->line += rows;
-    if (held + rows < MG_NARROW_ROWS) return MG_OK;
+    if (batcher->counts[MG_IDS_U32] < MG_NARROW_ROWS && batcher->counts[MG_IDS_TEXT] < MG_WIDE_ROWS)
+      return MG_OK;
     MG_TRY(mg_batcher_flush(batcher, error));
   }
 }

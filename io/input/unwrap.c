@@ -8,19 +8,19 @@
 #define LISTED_BYTES (2 * MG_MIB)
 
 bool mg_is_companion(const char *path) {
-  static const char *const prefixes[] = {
-      ".",    "readme",   "license",   "licence", "copying",   "meta.",     "ent.",
-      "rel.", "citation", "changelog", "md5sum",  "sha256sum", "thumbs.db", "desktop.ini"};
   const char *slash = strrchr(path, '/');
   const char *name = slash ? slash + 1 : path;
-  char word[16];
-  mg_lower_case(word, sizeof word, name, strlen(name));
-  for (size_t i = 0; i < MG_COUNT(prefixes); i++)
-    if (!strncmp(word, prefixes[i], strlen(prefixes[i]))) return true;
   const char *dot = strrchr(name, '.');
-  if (!dot) return false;
-  mg_lower_case(word, sizeof word, dot + 1, strlen(dot + 1));
-  return mg_among(word, "md rst pdf html png jpg svg bib crc md5 sha256 properties");
+  char stem[16];
+  char extension[16] = "";
+  mg_lower_case(stem, sizeof stem, name, strcspn(name, "."));
+  if (dot) mg_lower_case(extension, sizeof extension, dot + 1, strlen(dot + 1));
+  if (!*stem || !strncmp(stem, "readme", strlen("readme"))) return true;
+  if (mg_among(extension, "csv tsv")) return false;
+  /* KONECT's meta, ent and rel files describe the graph and its vertices. */
+  if (dot && mg_among(stem, "meta ent rel thumbs desktop")) return true;
+  return mg_among(stem, "license licence copying changelog md5sums sha256sums") ||
+         mg_among(extension, "md rst pdf html png jpg svg bib cff crc md5 sha256 properties");
 }
 
 static mg_status peel(mg_source *source, const char *member, bool only_check, bool *list,
