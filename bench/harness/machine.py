@@ -1,11 +1,9 @@
 """Runs commands under the kernel's own accounting, and keeps the files that they need."""
 
-import contextlib
 import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -18,6 +16,7 @@ from typing import IO, TypeVar
 from harness.model import Failure
 
 T = TypeVar("T")
+TIMED_OUT = 124  # the exit status of `timeout`
 
 
 def log(text: str) -> None:
@@ -60,27 +59,25 @@ class Machine:
         process would inherit its peak RSS."""
         words = [str(word) for word in command]
         with tempfile.NamedTemporaryFile("r") as usage:
+            limit = ["timeout", "--kill-after=10", f"{self.timeout:f}"]
+            meter = ["time", "--quiet", "--format=%I %M", "--output", usage.name]
             started = time.perf_counter()
-            child = subprocess.Popen(
-                ["time", "--quiet", "--format=%I %M", "--output", usage.name, *words],
+            with subprocess.Popen(
+                [*limit, *meter, *words],
                 cwd=self.work,
                 env={**os.environ, "OMP_NUM_THREADS": str(self.threads), **(env or {})},
                 stdin=stdin or subprocess.DEVNULL,
                 stdout=stdout or subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                start_new_session=True,
-            )
-            try:
-                streams = child.communicate(timeout=self.timeout or None)
-            except subprocess.TimeoutExpired:
-                raise Failure(f"over {self.timeout:g} s: {shlex.join(words)}") from None
-            finally:
-                if child.returncode is None:
-                    with contextlib.suppress(ProcessLookupError):
-                        os.killpg(child.pid, signal.SIGKILL)
-                    child.wait()
+            ) as child:
+                try:
+                    streams = child.communicate()
+                finally:
+                    child.terminate()  # after an interrupt; `timeout` passes it on to the rest
             elapsed = time.perf_counter() - started
             text = b"".join(stream or b"" for stream in streams).decode(errors="replace")
+            if child.returncode == TIMED_OUT:
+                raise Failure(f"over {self.timeout:g} s: {shlex.join(words)}")
             if child.returncode:
                 raise Failure(f"exit {child.returncode}: {shlex.join(words)}: {text[-400:]}")
             sectors, kibibytes = map(int, usage.read().split())
