@@ -68,9 +68,16 @@ static bool is_graph_file(const mg_job *job, const char *path) {
   return found;
 }
 
-/* Whether the entry was written in that file, or names it for the algorithm. It goes by the text
- * alone, since it must also serve when the algorithm or its keys were refused. */
-static bool entry_reads(const mg_entry *entry, const char *path) {
+/* In doubt it may: the report is also written when the algorithm or its keys were refused. */
+static bool may_name_file(const mg_algorithm *algorithm, const char *key) {
+  for (size_t i = 0; algorithm && i < algorithm->key_count; i++)
+    if (!strcmp(mg_key_at(algorithm, i)->name, key + strlen(MG_ALGORITHM_PREFIX)))
+      return mg_key_at(algorithm, i)->type == MG_KEY_FILE;
+  return true;
+}
+
+/* Whether the entry was written in that file, or names it for the algorithm. */
+static bool entry_reads(const mg_job *job, const mg_entry *entry, const char *path) {
   char file[MG_PATH_MAX];
   const mg_assignment *given = &entry->given;
   const char *colon = given->origin ? strrchr(given->origin, ':') : NULL;
@@ -80,13 +87,14 @@ static bool entry_reads(const mg_entry *entry, const char *path) {
   if (entry->option)
     return entry->option->flags & MG_OPTION_PATH && mg_same_file(path, given->values.items[0]);
   mg_error ignored;
-  return !mg_path_from(file, given->folder, given->values.items[0], &ignored) &&
+  return may_name_file(job->algorithm, given->key) &&
+         !mg_path_from(file, given->folder, given->values.items[0], &ignored) &&
          mg_same_file(path, file);
 }
 
 static bool is_input(const mg_job *job, const char *path) {
   for (const mg_entry *entry = job->entries; entry; entry = entry->next)
-    if (entry_reads(entry, path)) return true;
+    if (entry_reads(job, entry, path)) return true;
   return is_graph_file(job, path);
 }
 

@@ -83,6 +83,22 @@ static mg_status try_reuse(const opening *task, const char **why, mg_error *erro
   return MG_OK;
 }
 
+static mg_status check_buildable(const char *path, const char *why, mg_error *error) {
+  char parent[MG_PATH_MAX];
+  mg_path_parent(parent, path);
+  if (access(path, F_OK) && !mg_can_write_in(parent))
+    return mg_invalid(error,
+                      "graph.store: cannot make %s, since %s is not a folder that can be written. "
+                      "Create it, or choose another.",
+                      path, parent);
+  if (why && !mg_can_write_in(path))
+    return mg_invalid(error,
+                      "%s must be imported again, since %s, but it cannot be written. Give "
+                      "graph.store another folder.",
+                      path, why);
+  return MG_OK;
+}
+
 static mg_status open_kept(const opening *task, mg_error *error) {
   mg_job *job = task->job;
   const char *why;
@@ -91,19 +107,13 @@ static mg_status open_kept(const opening *task, mg_error *error) {
     mg_store_tidy(job->store_path);
     return MG_OK;
   }
-  char parent[MG_PATH_MAX];
-  mg_path_parent(parent, job->store_path);
-  if (access(job->store_path, F_OK) && !mg_can_write_in(parent))
-    return mg_invalid(error,
-                      "graph.store: cannot make %s, since %s is not a folder that can be "
-                      "written. Create it, or choose another.",
-                      job->store_path, parent);
-  if (why && !mg_can_write_in(job->store_path))
-    return mg_invalid(error,
-                      "%s must be imported again, since %s, but it cannot be written. Give "
-                      "graph.store another folder.",
-                      job->store_path, why);
-
+  if (why && !job->settings.graph.store && !mg_can_write_in(job->store_path)) {
+    mg_notice(&job->env, "passing over %s, since %s and it cannot be written", job->store_path,
+              why);
+    *job->store_path = 0;
+    return import_now(task, NULL, error);
+  }
+  MG_TRY(check_buildable(job->store_path, why, error));
   mg_store_lock lock = {0};
   MG_TRY(mg_store_lock_take(&lock, job->store_path, &job->env, error));
   mg_status status = try_reuse(task, &why, error);

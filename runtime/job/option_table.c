@@ -39,7 +39,7 @@ static const mg_option options[] = {
      .flags = MG_OPTION_PARSING | MG_OPTION_MAY_BE_EMPTY, .fallback = "#%",
      .help = "A line that begins with one of these characters is ignored. May be empty."},
     {KEY(graph.encoding), .type = MG_OPTION_TEXT, .flags = MG_OPTION_PARSING, .fallback = "guessed",
-     .help = "The text's encoding: utf-8, utf-16le, utf-16be or windows-1252."},
+     .help = "The text's encoding: utf-8, utf-16, utf-16le, utf-16be or windows-1252."},
     {KEY(graph.member), .type = MG_OPTION_TEXT, .flags = MG_OPTION_PARSING, .fallback = "guessed",
      .help = "The file to read from a zip or tar archive that holds several."},
     {KEY(graph.vertices), .type = MG_OPTION_TEXT, .flags = MG_OPTION_PATH | MG_OPTION_PARSING,

@@ -10,7 +10,7 @@
 
 #include "runtime/job/entries.h"
 
-/* A text that is cut short, and says so, rather than overflow. */
+/* A text being written. Once `size` reaches `capacity`, it has been cut short. */
 typedef struct {
   char *bytes;
   size_t capacity, size;
