@@ -145,14 +145,14 @@ mg_status mg_segment_add_pairs(mg_segment *segment, const uint64_t *pairs, const
                                size_t count, mg_error *error) {
   for (size_t done = 0; done < count;) {
     const uint64_t *next = pairs + done;
-    uint64_t last_of_row = *next | UINT32_MAX;
-    MG_TRY(prepare(segment, (uint32_t)(*next >> 32), (uint32_t)*next, error));
+    uint32_t row = (uint32_t)(*next >> 32);
+    MG_TRY(prepare(segment, row, (uint32_t)*next, error));
     size_t most = MG_MIN(count - done, PIECE_EDGES - segment->pending);
     uint32_t *piece = segment->piece + segment->pending;
     size_t step = 0;
-    for (; step + MG_GROUP <= most && next[step + MG_GROUP - 1] <= last_of_row; step += MG_GROUP)
+    for (; step + MG_GROUP <= most && next[step + MG_GROUP - 1] >> 32 == row; step += MG_GROUP)
       for (size_t i = 0; i < MG_GROUP; i++) piece[step + i] = (uint32_t)next[step + i];
-    for (; step < most && next[step] <= last_of_row; step++) piece[step] = (uint32_t)next[step];
+    for (; step < most && next[step] >> 32 == row; step++) piece[step] = (uint32_t)next[step];
     extend(segment, weights, done, step);
     done += step;
   }

@@ -1,0 +1,2 @@
+concurrent = ['views']
+shared = store_model
