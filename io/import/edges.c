@@ -77,6 +77,7 @@ static mg_status sort_by_source(mg_edge_stream *stream, size_t *memory, mg_error
       .key_words = policy == MG_DUPLICATES_SUM ? 2 : 1, .unique = unique, .memory = share};
   MG_TRY(open_sort(stream, 0, options, &stream->sort, error));
   MG_TRY(mg_spool_pass(&import->spool, &import->rows, "sorting edges", deal_chunk, stream, error));
+  import->used_files = mg_spill_files_move(&import->spool.spill.files);
   mg_spool_close(&import->spool);
   mg_order_free(&import->order, import->env.budget);
   return mg_sort_finish(stream->sort, error);
@@ -100,9 +101,12 @@ static mg_status write_sets(mg_edge_stream *stream, mg_error *error) {
                                  MG_MIN(env->threads * mg_segment_bytes(import), memory / 8));
   memory -= MG_MIN(memory, stream->writer_memory + env->threads * MG_EMIT_THREAD_BYTES);
   MG_TRY(sort_by_source(stream, &memory, error));
-  if (!import->directed) return write_set(stream, error);
-  MG_TRY(open_sort(stream, 1, (mg_sort_options){.key_words = 1, .memory = memory},
-                   &stream->transposed, error));
+  if (!import->directed) {
+    mg_spill_files_close(&import->used_files);
+    return write_set(stream, error);
+  }
+  mg_sort_options options = {.key_words = 1, .memory = memory, .used_files = &import->used_files};
+  MG_TRY(open_sort(stream, 1, options, &stream->transposed, error));
   MG_TRY(write_set(stream, error));
   stream->side = MG_ROWS_ARE_TARGETS;
   stream->merging = MG_DUPLICATES_UNSET;

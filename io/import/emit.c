@@ -161,8 +161,9 @@ static mg_status add_batch(const emitter *out, uint32_t worker, mg_segment *segm
   uint64_t mask = ((uint64_t)1 << bits) - 1;
   if (stream->words == 1) {
     for (size_t i = 0; i < count; i++) {
-      own->pairs[i] = records[i] >> bits << 32 | (records[i] & mask);
-      own->transposed[i] = (records[i] & mask) << bits | records[i] >> bits;
+      uint64_t key = records[i];
+      own->pairs[i] = key >> bits << 32 | (key & mask);
+      own->transposed[i] = (key & mask) << bits | key >> bits;
     }
   } else {
     bool finite = true;

@@ -77,6 +77,7 @@ mg_status mg_import(const mg_import_request *request, const mg_env *env, mg_stor
   MG_GIVE(env->budget, import.sample, 2 * import.sample_capacity);
   mg_order_free(&import.order, env->budget);
   mg_spool_close(&import.spool);
+  mg_spill_files_close(&import.used_files);
   mg_names_close(&import.names);
   mg_builder_close(import.builder);
   mg_budget_refund(env->budget, stacks);

@@ -94,6 +94,7 @@ static mg_status start_dealing(mg_sort *sort, const uint64_t *sample, size_t cou
   MG_TRY(MG_TAKE(budget, sort->splitters, 1, "sorting", error));
   MG_TRY(MG_TAKE(budget, sort->dealers, sort->dealer_count, "sorting", error));
   mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
+  sort->spill.files = mg_spill_files_move(&sort->used_files);
   size_t chunk = MG_MIN(extent / 4, MOST_CHUNK_BYTES) / sort->record_bytes;
   sort->read_bytes = mg_round_up(mg_bucket_chunk_bytes(chunk, sort->options.words), 64);
   uint64_t expected = sort->options.expected > sort->staged ? sort->options.expected : 0;
@@ -111,6 +112,7 @@ mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sor
   *sort = NULL;
   MG_TRY(MG_TAKE(env->budget, made, 1, "sorting", error));
   made->env = env;
+  if (options->used_files) made->used_files = mg_spill_files_move(options->used_files);
   made->options = *options;
   made->options.writers = MG_MAX(options->writers, 1);
   made->dealer_count =
@@ -135,6 +137,7 @@ void mg_sort_close(mg_sort *sort) {
   while (sort->level) mg_sort_pop_level(sort);
   drop_stage(sort);
   mg_spill_close(&sort->spill);
+  mg_spill_files_close(&sort->used_files);
   MG_GIVE(budget, sort->dealers, sort->dealer_count);
   MG_GIVE(budget, sort->splitters, 1);
   MG_GIVE(budget, sort->work, sort->work_bytes);

@@ -5,6 +5,7 @@
 #define MG_IO_SORT_SORT_H
 
 #include "base/env.h"
+#include "io/sort/spill.h"
 
 #define MG_SORT_LEAST_MEMORY MG_MIB /* a smaller allowance is raised to this */
 #define MG_SORT_MOST_WORDS 2048
@@ -24,6 +25,8 @@ typedef struct {
    * Without them the first records stand in, which costs sorted input one more pass. */
   const uint64_t *sample;
   size_t sample_count;
+  /* Optional: files that have served, for the sort to take over. It leaves them closed. */
+  mg_spill_files *used_files;
 } mg_sort_options;
 
 /* How many of `threads` writers an allowance has room for; at least 1. */

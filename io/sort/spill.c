@@ -11,10 +11,20 @@ void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t ext
   spill->arena_size = spill->arena ? size : 0;
 }
 
+mg_spill_files mg_spill_files_move(mg_spill_files *from) {
+  mg_spill_files files = *from;
+  memset(from, 0, sizeof *from);
+  return files;
+}
+
+void mg_spill_files_close(mg_spill_files *files) {
+  for (size_t i = 0; i < MG_SPILL_FILES; i++) mg_file_close(&files->file[i]);
+}
+
 void mg_spill_close(mg_spill *spill) {
   if (!spill->env) return;
   mg_give(spill->env->budget, spill->arena, spill->arena_size);
-  for (size_t i = 0; i < MG_SPILL_FILES; i++) mg_file_close(&spill->files[i]);
+  mg_spill_files_close(&spill->files);
   pthread_mutex_destroy(&spill->lock);
   *spill = (mg_spill){0};
 }
@@ -37,7 +47,7 @@ static mg_status begin_extent(mg_spill *spill, mg_spill_writer *writer, mg_error
   spill->end += spill->extent;
   bool in_memory = writer->at < spill->arena_size;
   if (!in_memory) {
-    mg_file *file = &spill->files[locate(spill, writer->at).file];
+    mg_file *file = &spill->files.file[locate(spill, writer->at).file];
     if (!file->path) status = mg_file_temporary(file, spill->env->scratch, error);
   }
   pthread_mutex_unlock(&spill->lock);
@@ -47,12 +57,13 @@ static mg_status begin_extent(mg_spill *spill, mg_spill_writer *writer, mg_error
 
 mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
   bool buffered = writer->to && writer->at >= spill->arena_size;
-  size_t used = writer->used;
+  /* Whole pages, so that the kernel need not read what they held before. */
+  size_t used = mg_round_up(writer->used, MG_PAGE);
   writer->to = NULL;
   writer->used = 0;
   if (!buffered) return MG_OK;
   place where = locate(spill, writer->at);
-  return mg_file_write(&spill->files[where.file], writer->buffer, used, where.offset, error);
+  return mg_file_write(&spill->files.file[where.file], writer->buffer, used, where.offset, error);
 }
 
 mg_status mg_spill_append(mg_spill *spill, mg_spill_writer *writer, mg_link *chain, size_t size,
@@ -78,7 +89,7 @@ mg_status mg_spill_read(const mg_spill *spill, mg_link *link, void *buffer, cons
     chunk = spill->arena + link->at;
   } else {
     place where = locate(spill, link->at);
-    MG_TRY(mg_file_read(&spill->files[where.file], buffer, link->size, where.offset, error));
+    MG_TRY(mg_file_read(&spill->files.file[where.file], buffer, link->size, where.offset, error));
   }
   memcpy(link, chunk, sizeof *link);
   *body = chunk + sizeof *link;

@@ -11,6 +11,12 @@
 /* Writes to one file take turns in the kernel, so the extents are dealt over a few. */
 #define MG_SPILL_FILES 4
 
+/* Overwriting a file whose pages are cached is several times cheaper than growing a new one, so a
+ * spill that is done with can pass its files on. Any of them may be closed. */
+typedef struct {
+  mg_file file[MG_SPILL_FILES];
+} mg_spill_files;
+
 /* Where a chunk is. A chain is the link to its newest chunk, and a zeroed link ends it. */
 typedef struct {
   uint64_t at, size;
@@ -24,7 +30,7 @@ typedef struct {
   size_t arena_size;
   pthread_mutex_t lock; /* guards what follows, and every chain while it grows */
   uint64_t end;
-  mg_file files[MG_SPILL_FILES];
+  mg_spill_files files;
 } mg_spill;
 
 /* One thread's open extent. It starts zeroed, but for the buffer. */
@@ -42,6 +48,10 @@ static inline size_t mg_chunk_bytes(size_t size) { return sizeof(mg_link) + mg_r
 void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent);
 /* A zeroed spill is ignored. */
 void mg_spill_close(mg_spill *spill);
+
+/* Leaves `from` closed. */
+mg_spill_files mg_spill_files_move(mg_spill_files *from);
+void mg_spill_files_close(mg_spill_files *files);
 
 /* Adds a chunk to a chain. The caller fills *body, which is aligned to 8 bytes, before it next uses
  * this writer. */

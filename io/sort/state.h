@@ -29,6 +29,7 @@ struct mg_sort {
   uint8_t *work;
   size_t work_bytes, arena_bytes;
   mg_spill spill;
+  mg_spill_files used_files; /* until the spill is opened */
   mg_splitters *splitters;
   mg_distribution plan;
   mg_dealer *dealers;
