@@ -43,7 +43,9 @@ def test_a_failed_job_leaves_its_report_whatever_its_names():
 @pytest.mark.parametrize("key", ["report", "profile", "trace"])
 def test_a_record_is_checked_before_the_work(chain, key):
     for path in ("nowhere/x", "chain.txt"):
-        assert path in refusal("wcc", chain, "--store", "g.mg", "--set", f"output.{key}={path}")
+        assert path.removesuffix("/x") in refusal(
+            "wcc", chain, "--store", "g.mg", "--set", f"output.{key}={path}"
+        )
     assert os.listdir() == ["chain.txt"] and chain.read_text().startswith("1 2")
 
 

@@ -74,7 +74,7 @@ static void time_outside_the_pipeline_is_named(void **state) {
   expect(&figures, &(mg_settings){.schedule.reentry.given = true}, MG_BOUND_WAITING,
          "schedule.reentry");
   figures.import_time = 30;
-  expect(&figures, &(mg_settings){0}, MG_BOUND_IMPORT, "Set graph.store");
+  expect(&figures, &(mg_settings){0}, MG_BOUND_IMPORT, "graph.store");
   figures.output_time = 40;
   expect(&figures, &(mg_settings){0}, MG_BOUND_OUTPUT, "output.top");
   assert_int_equal(mg_judge_run(&figures, &(mg_settings){0}, CPUS).bound, MG_BOUND_WAITING);

@@ -19,11 +19,10 @@ static struct {
   double done, total;
   double first_done; /* above 0 in a resumed run, whose earlier work must not count in the rate */
   double work_start, phase_start, noted, logged;
+  bool bar_hidden;
 } progress = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-void mg_progress_note(void *context, const char *phase, const char *unit, double done,
-                      double total) {
-  (void)context;
+void mg_progress_note(const char *phase, const char *unit, double done, double total) {
   double now = mg_now();
   pthread_mutex_lock(&progress.lock);
   if (progress.work_start == 0) progress.work_start = progress.logged = now;
@@ -104,7 +103,7 @@ void mg_progress_tick(void) {
   double now = mg_now();
   double age = now - progress.work_start;
   if (progress.phase && mg_console_is_terminal()) {
-    if (age >= BAR_DELAY) draw_bar();
+    if (age >= BAR_DELAY && !progress.bar_hidden) draw_bar();
   } else if (progress.phase) {
     double gap = MG_MAX(FIRST_LOG_LINE, MG_MIN(age / 4, LOG_LINE_GAP));
     if (now - progress.logged >= gap) print_line(MG_TONE_NOTICE);
@@ -124,6 +123,13 @@ void mg_progress_print(void) {
 void mg_progress_clear(void) {
   pthread_mutex_lock(&progress.lock);
   progress.phase = NULL;
+  mg_console_status(NULL);
+  pthread_mutex_unlock(&progress.lock);
+}
+
+void mg_progress_hide_bar(void) {
+  pthread_mutex_lock(&progress.lock);
+  progress.bar_hidden = true;
   mg_console_status(NULL);
   pthread_mutex_unlock(&progress.lock);
 }

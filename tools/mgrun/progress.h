@@ -4,9 +4,8 @@
 
 #include "base/common.h"
 
-/* Notes how far the work is, from any thread. It is an mg_observer's `progress`. */
-void mg_progress_note(void *context, const char *phase, const char *unit, double done,
-                      double total);
+/* Notes how far the work is, from any thread. The arguments are an mg_observer's. */
+void mg_progress_note(const char *phase, const char *unit, double done, double total);
 
 /* Shows the progress if it is due. One thread calls it, several times a second. */
 void mg_progress_tick(void);
@@ -15,5 +14,7 @@ void mg_progress_print(void);
 
 /* Erases the bar, and shows none until the next phase. */
 void mg_progress_clear(void);
+/* Erases it for good, as something else is about to write to the terminal. */
+void mg_progress_hide_bar(void);
 
 #endif

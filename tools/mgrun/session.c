@@ -1,6 +1,7 @@
 /* Sets a job up around the process, and takes it down. */
 #include "tools/mgrun/session.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -12,14 +13,29 @@
 #include "tools/mgrun/watcher.h"
 
 #define TERMINAL_ROWS 20
-/* Resident bytes outside the budget: code, the main stack and the allocator. The margin is for the
- * code that is paged in after the job has started. */
-#define USUAL_OVERHEAD (5 * MG_MIB)
-#define OVERHEAD_MARGIN (3 * MG_MIB / 2)
+/* Resident bytes outside the budget: code, the main stack and the allocator. On Debian 12 they
+ * start at 4.3 MiB, and the code that a job pages in adds about the margin. */
+#define USUAL_OVERHEAD (11 * MG_MIB / 2)
+#define OVERHEAD_MARGIN MG_MIB
 
 static void show_notice(void *context, const char *text) {
   const mg_session *session = context;
   if (!session->muted) mg_say(MG_TONE_NOTICE, "%s", text);
+}
+
+/* Whether the results may land on the terminal, straight or through a pipe. */
+static bool results_may_show(const mg_session *session) {
+  const char *path = mg_job_settings(session->job)->output.path;
+  struct stat facts;
+  bool found = path && strcmp(path, "-") != 0 ? !stat(path, &facts) : !fstat(STDOUT_FILENO, &facts);
+  return found && !S_ISREG(facts.st_mode);
+}
+
+static void show_progress(void *context, const char *phase, const char *unit, double done,
+                          double total) {
+  if (done == 0 && !strcmp(phase, "writing the results") && results_may_show(context))
+    mg_progress_hide_bar();
+  mg_progress_note(phase, unit, done, total);
 }
 
 /* The overhead is the same in every ordinary run, so that a plan is; only a large job file or
@@ -35,7 +51,7 @@ static mg_status begin(mg_session *session, mg_error *error) {
   session->start = mg_now();
   MG_TRY(mg_job_new(&session->job, error));
   claim_process(session->job);
-  mg_observer observer = {sizeof observer, show_notice, mg_progress_note, session};
+  mg_observer observer = {sizeof observer, show_notice, show_progress, session};
   return mg_job_observe(session->job, &observer, error);
 }
 

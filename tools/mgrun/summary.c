@@ -49,8 +49,8 @@ static void say_result(const mg_figures *figures, const mg_output_settings *outp
     mg_say(MG_TONE_PLAIN, "  output   %s row%s in %s", written.text,
            mg_plural(figures->rows_written), output->path);
   else if (!output->top && figures->rows_written < figures->rows)
-    mg_say(MG_TONE_PLAIN, "  output   %s of %s rows shown; for all, pass -o FILE or use a pipe",
-           written.text, mg_count_text(figures->rows).text);
+    mg_say(MG_TONE_PLAIN, "  output   the %s %s of %s rows shown; -o FILE or a pipe gets all",
+           figures->ranked ? "top" : "first", written.text, mg_count_text(figures->rows).text);
   if (output->profile) mg_say(MG_TONE_PLAIN, "  profile  %s", output->profile);
 }
 

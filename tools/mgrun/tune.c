@@ -169,10 +169,7 @@ static void print_table(const mg_pipeline_settings *keys) {
     printf("backend = \"%s\"\n", mg_choice_text("pipeline.backend", keys->backend).text);
   if (keys->direct) printf("direct = %s\n", keys->direct == MG_YES ? "true" : "false");
   printf("cache = \"%s\"\n", mg_choice_text("pipeline.cache", keys->cache).text);
-  if (keys->throttle && keys->throttle % 1000000 == 0)
-    printf("throttle = \"%.15gMB/s\"\n", (double)keys->throttle / 1e6);
-  else if (keys->throttle)
-    printf("throttle = \"%s/s\"\n", mg_size_value(keys->throttle).text);
+  if (keys->throttle) printf("throttle = \"%.15gMB/s\"\n", (double)keys->throttle / 1e6);
   if (keys->seek) printf("seek = \"%.15gms\"\n", (double)keys->seek / 1e3);
 }
 

@@ -87,7 +87,7 @@ static mg_status make_piece(void *context, uint32_t worker, uint64_t piece, mg_e
   self->edges += count;
   self->next_piece++;
   double expected = (double)self->edges * (double)self->model.pieces / (double)self->next_piece;
-  mg_progress_note(NULL, "generating", "edges", (double)self->edges, expected);
+  mg_progress_note("generating", "edges", (double)self->edges, expected);
   pthread_cond_broadcast(&self->written);
   pthread_mutex_unlock(&self->lock);
   return status;

@@ -16,7 +16,7 @@ mgrun - analyse a graph that may be far larger than memory
 result under the graph's own ids. Its peak resident memory stays below *run.memory* throughout.
 _ALGORITHM_ is a built-in's name or the path of a plug-in that ends in .so.
 
-Results go to *output.path* or to standard output, where a terminal gets only the first rows.
+Results go to *output.path* or to standard output, where a terminal gets a table of 20 rows.
 Progress, notices and a summary go to standard error.
 
 # COMMANDS

@@ -129,7 +129,7 @@ mg_verdict mg_judge_job(const mg_figures *figures, const mg_settings *settings, 
           percent(import, all));
     WRITE(verdict.advice, "%s",
           figures->store ? "The store is kept, so the next job starts from it."
-                         : "Set graph.store, so that the next job starts from a store.");
+                         : "Keep a store with graph.store, and start the next job from it.");
   } else {
     WRITE(verdict.headline, "Bound by writing the results, %d%% of the job.", percent(output, all));
     if (!settings->output.top && figures->rows == figures->graph.vertices)
