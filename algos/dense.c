@@ -9,10 +9,8 @@
 #define LIBRARY "liblapacke.so.3"
 
 /* A threaded BLAS starts a thread, with buffers, for each CPU that it may use when it is loaded. So
- * it is shown one. The library stays mapped after dlclose(), which makes later calls cheap. */
+ * it is shown one. */
 static void *open_library(void) {
-  void *library = dlopen(LIBRARY, RTLD_LAZY | RTLD_NOLOAD);
-  if (library) return library;
   cpu_set_t all;
   cpu_set_t one;
   CPU_ZERO(&one);
@@ -20,19 +18,24 @@ static void *open_library(void) {
   if (cpu >= 0) CPU_SET(cpu, &one);
   bool confined =
       sched_getaffinity(0, sizeof all, &all) == 0 && sched_setaffinity(0, sizeof one, &one) == 0;
-  library = dlopen(LIBRARY, RTLD_LAZY | RTLD_NODELETE);
+  void *library = dlopen(LIBRARY, RTLD_LAZY);
   if (confined) sched_setaffinity(0, sizeof all, &all);
   return library;
 }
 
-bool mg_dense_eigen(mg_run *run, uint32_t order, double *matrix, double *values, double *work) {
-  void *library = open_library();
+void mg_dense_unload(mg_dense *dense) {
+  if (dense->library) dlclose(dense->library);
+  dense->library = NULL;
+}
+
+bool mg_dense_eigen(mg_run *run, mg_dense *dense, uint32_t order, double *matrix, double *values,
+                    double *work) {
+  if (!dense->library) dense->library = open_library();
   __typeof__(LAPACKE_dsyev_work) *dsyev = NULL;
-  if (library) dsyev = (__typeof__(dsyev))dlsym(library, "LAPACKE_dsyev_work");
+  if (dense->library) dsyev = (__typeof__(dsyev))dlsym(dense->library, "LAPACKE_dsyev_work");
   if (!dsyev) {
     mg_refuse(run, "eigen needs LAPACKE, and cannot load " LIBRARY
                    ". On Debian and Ubuntu, install the package liblapacke.");
-    if (library) dlclose(library);
     return false;
   }
   /* The negated matrix has them in the order wanted. With the least work space, LAPACK keeps to its
@@ -40,7 +43,6 @@ bool mg_dense_eigen(mg_run *run, uint32_t order, double *matrix, double *values,
   for (size_t i = 0; i < (size_t)order * order; i++) matrix[i] = -matrix[i];
   lapack_int n = (lapack_int)order;
   lapack_int info = dsyev(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values, work, 3 * n);
-  dlclose(library);
   for (uint32_t i = 0; i < order; i++) values[i] = 0 - values[i]; /* and not -0 */
   if (info) mg_refuse(run, "eigen: LAPACK's dsyev failed with code %d.", (int)info);
   return info == 0;

@@ -33,6 +33,7 @@ typedef struct {
   double aim; /* for estimated residuals: lower, since the locked pairs' residuals add to them */
   mg_basis basis;
   lanczos l;
+  mg_dense dense;
   double *ritz_vectors; /* T's, and after them LAPACK's work space */
   double ritz_value[MG_BASIS_MOST];
 } eigen;
@@ -102,7 +103,7 @@ static bool find_ritz_pairs(mg_run *run, eigen *e) {
     t[i * order + i] = l->diagonal[i];
     if (other < order) t[i * order + other] = t[other * order + i] = l->coupling[i];
   }
-  if (!mg_dense_eigen(run, l->size, t, e->ritz_value, t + order * order)) return false;
+  if (!mg_dense_eigen(run, &e->dense, l->size, t, e->ritz_value, t + order * order)) return false;
   l->norm = fmax(l->norm, fmax(e->ritz_value[0], -e->ritz_value[order - 1]));
   return true;
 }
@@ -208,6 +209,7 @@ static bool step(mg_run *run, void *state) {
 
 static void finish(mg_run *run, void *state) {
   eigen *e = state;
+  mg_dense_unload(&e->dense);
   for (uint32_t i = 0; i < e->k; i++) {
     char name[16];
     (void)snprintf(name, sizeof name, "v%u", i + 1);

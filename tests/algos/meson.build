@@ -1,0 +1,3 @@
+concurrent += ['greedy', 'triangles', 'components', 'labels', 'walks', 'algebra']
+serial += ['sieve']
+shared += files('graphs.c', 'trial.c')
