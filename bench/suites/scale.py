@@ -31,6 +31,7 @@ def imported(stage: Stage, graph: Graph, memory: int, store: Path) -> Trial:
     def prepare() -> None:
         stage.machine.require_disk(DISK_A_ROW * 16 << graph.size)
         graph.facts()
+        store.parent.mkdir(exist_ok=True)
 
     def run() -> Sample:
         remove(store)

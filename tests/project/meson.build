@@ -1,4 +1,4 @@
-# Tests of the project as a whole. They compile or read files, and gain nothing from a sanitizer.
+# Tests of the project as a whole. A sanitizer would add nothing, and break linking and RSS.
 project_env = {
   'SOURCE_DIR': meson.project_source_root(),
   'BUILD_DIR': meson.project_build_root(),
@@ -6,7 +6,8 @@ project_env = {
   'CXX': ' '.join(meson.get_compiler('cpp').cmd_array()),
   'PYTHONDONTWRITEBYTECODE': '1',
 }
-foreach name : ['layering', 'header']
+foreach name : ['layering', 'header', 'install', 'bench']
   test('project_' + name, find_program('python3'), args: files('test_' + name + '.py'),
-    env: project_env, suite: ['project', 'plain'], timeout: 600)
+    depends: [mgrun, libraries, bench_programs], env: project_env,
+    suite: ['project', 'plain'], timeout: 600)
 endforeach
