@@ -75,11 +75,12 @@ def cache(stage: Stage) -> Case:
 
 
 def cost_model(stage: Stage) -> Case:
-    """Before each run the model is deleted, and fitted anew to a run from another source."""
+    """Before each run the model is deleted, and fitted to another run, from another source."""
     rows = []
     for work in (
         job("sssp", stage.weighted_road, 72, NO_CACHE),
         job("bfs", stage.kron(24), 320, NO_CACHE),
+        pagerank(stage.kron(24), 512, 5, *STREAMED),
     ):
         learned, auto, sequential = (
             after_training(stage, work.with_keys(f"schedule.policy={policy}"))
@@ -100,8 +101,8 @@ def cost_model(stage: Stage) -> Case:
 def after_training(stage: Stage, work: Job) -> Trial:
     def run() -> Sample:
         remove(stage.millgraph.store_of(work) / "work")
-        other = f"algorithm.source={work.graph.facts().other}"
-        stage.millgraph.run(work.with_keys(other, "schedule.policy=learned"))
+        other = [f"algorithm.source={work.graph.facts().other}"] * (work.algorithm != "pagerank")
+        stage.millgraph.run(work.with_keys(*other))
         return stage.millgraph.run(work)
 
     return replace(stage.millgraph.trial(work), run=run)

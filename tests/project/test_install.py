@@ -31,7 +31,7 @@ class Installed(unittest.TestCase):
         folder = tempfile.TemporaryDirectory(dir="/var/tmp", prefix="millgraph-test.")
         cls.addClassCleanup(folder.cleanup)
         cls.home = Path(folder.name)
-        run("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", cls.home / "root")
+        run("meson", "install", "-C", BUILD, "--destdir", cls.home / "root")
         (cls.mgrun,) = (cls.home / "root").rglob("bin/mgrun")
         (cls.pc,) = (cls.home / "root").rglob("millgraph.pc")
         cls.prefix, cls.libdir = cls.mgrun.parents[1], cls.pc.parents[1]
