@@ -23,7 +23,8 @@ void mg_filter_start(mg_filter_maker *maker, const mg_edge_set *set, uint32_t sh
 static uint32_t few(const mg_filter_maker *maker) { return (1U << maker->made.header.shift) / 4; }
 
 /* Returns how many keys the Bloom filter would get: none, if they are too many. Gives up on a
- * filter that would pass three quarters of the vertices. */
+ * filter that passes most vertices, or that cannot list neighbours strewn over a quarter of the
+ * ranges: a handful of active vertices would get through it. */
 static uint64_t review(mg_filter_maker *maker) {
   uint64_t keys = 0;
   uint32_t occupied = 0;
@@ -35,7 +36,7 @@ static uint64_t review(mg_filter_maker *maker) {
     keys += count > few(maker) ? 0 : count;
   }
   bool listed = keys <= maker->most_keys;
-  maker->hopeless = 4 * (listed ? crowded : occupied) > 3 * maker->ranges;
+  maker->hopeless = listed ? 4 * crowded > 3 * maker->ranges : 4 * occupied > maker->ranges;
   return listed ? keys : 0;
 }
 

@@ -10,6 +10,7 @@
 /* In mg_decoded.work, the first neighbours are followed by the sums, of which the second is aligned
  * to a cache line. */
 #define SUMS_AT (MG_BLOCK_ROWS + MG_UNPACK_SLACK - 1)
+#define SCALAR_STEP 4
 
 typedef struct {
   mg_trailer trailer;
@@ -54,15 +55,18 @@ MG_INLINE bool rows_are_sound(const mg_decoded *block, uint32_t greatest, bool a
 }
 
 /* Row i starts at sum offset[i] - i, since each row before it has one gap fewer than neighbours.
- * The SIMD twins write whole vectors, and the next row overwrites what they spill. */
+ * Each twin writes whole steps, and the next row overwrites what they spill. */
 static bool finish_scalar(mg_decoded *block, uint32_t greatest, bool ascending) {
   if (!rows_are_sound(block, greatest, ascending)) return false;
   for (size_t i = 0; i < block->rows; i++) {
     const uint32_t *sums = block->work + SUMS_AT - i;
     size_t end = block->offset[i + 1];
     uint32_t shift = block->work[i] - sums[block->offset[i]];
-    for (size_t e = block->offset[i]; e < end; e++)
-      block->neighbour[e] = MG_MIN(sums[e] + shift, greatest);
+    for (size_t e = block->offset[i]; e < end; e += SCALAR_STEP) {
+      uint32_t step[SCALAR_STEP];
+      for (size_t j = 0; j < SCALAR_STEP; j++) step[j] = MG_MIN(sums[e + j] + shift, greatest);
+      memcpy(block->neighbour + e, step, sizeof step);
+    }
   }
   return true;
 }

@@ -29,14 +29,36 @@ static int edge_order(const void *left, const void *right) {
   return (a->weight > b->weight) - (a->weight < b->weight);
 }
 
+static size_t byte_of(const edge *item, unsigned shift) {
+  return ((uint64_t)item->row << 32 | item->neighbour) >> shift & 255;
+}
+
+/* A radix sort, as qsort() under the sanitizers would take most of the tests' time. */
+static void sort_by_ends(edge_list *list) {
+  for (unsigned shift = 0; shift < 64; shift += 8) {
+    size_t starts[257] = {0};
+    for (size_t i = 0; i < list->count; i++) starts[byte_of(&list->items[i], shift) + 1]++;
+    if (starts[1] == list->count) continue;
+    for (size_t byte = 1; byte < 256; byte++) starts[byte] += starts[byte - 1];
+    edge *sorted = calloc(list->count, sizeof *sorted);
+    if (!sorted) abort();
+    for (size_t i = 0; i < list->count; i++)
+      sorted[starts[byte_of(&list->items[i], shift)]++] = list->items[i];
+    free(list->items);
+    *list = (edge_list){sorted, list->count, list->count};
+  }
+}
+
 void list_tidy(edge_list *list) {
   if (!list->count) return;
-  qsort(list->items, list->count, sizeof *list->items, edge_order);
+  sort_by_ends(list);
   size_t kept = 1;
   for (size_t i = 1; i < list->count; i++) {
-    const edge *last = &list->items[kept - 1];
+    edge *last = &list->items[kept - 1];
     if (last->row != list->items[i].row || last->neighbour != list->items[i].neighbour)
       list->items[kept++] = list->items[i];
+    else
+      last->weight = MG_MIN(last->weight, list->items[i].weight);
   }
   list->count = kept;
 }

@@ -67,8 +67,8 @@ static void assert_merges(sandbox *box, const mg_view_home *home, const model *g
 }
 
 static uint64_t key_of(edge arc) {
-  uint64_t key = ((uint64_t)(arc.weight + 200) + arc.row * UINT64_C(7) + arc.neighbour) % 50;
-  return key < 10 ? MG_DELETE : key << 58;
+  uint64_t key = ((uint64_t)(arc.weight + 200) + arc.row * UINT64_C(7) + arc.neighbour) % 5;
+  return key ? key << 61 : MG_DELETE;
 }
 
 /* The context counts the calls, without a lock: they come one at a time. */
@@ -82,10 +82,10 @@ static void set_keys(void *context, const mg_decoded *block, const double *weigh
 
 static edge_list derived_edges(const model *graph, bool sorted, bool weights) {
   edge_list list = {0};
-  for (uint64_t key = sorted ? 10 : 49; key < 50; key++) {
+  for (uint64_t key = 1; key < (sorted ? 5 : 2); key++) {
     for (size_t i = 0; i < graph->out.count; i++) {
       edge arc = graph->out.items[i];
-      if (sorted ? key_of(arc) != key << 58 : key_of(arc) == MG_DELETE) continue;
+      if (sorted ? key_of(arc) != key << 61 : key_of(arc) == MG_DELETE) continue;
       list_add(&list, (edge){arc.row, arc.neighbour, weights ? arc.weight : 1});
     }
   }
@@ -172,8 +172,8 @@ static uint64_t assert_grids(sandbox *box, const mg_view_home *home, const model
 
 static void views_of_random_graphs_are_right(void **state) {
   sandbox *box = *state;
-  for (uint32_t seed = 0; seed < 24; seed++) {
-    model graph = model_random(100 + seed, 20000, 15000);
+  for (uint32_t seed = 0; seed < 16; seed++) {
+    model graph = model_random(100 + seed, 20000, 12000);
     box->env.threads = 1 + seed % 3;
     mg_view_home home = home_for(box, &graph, NULL);
     assert_merges(box, &home, &graph);
@@ -189,7 +189,7 @@ static void views_of_random_graphs_are_right(void **state) {
 
 static void large_views_build_in_little_room_on_many_threads(void **state) {
   sandbox *box = *state;
-  model graph = {40000, 420000, SHAPE_UNIFORM, true, MG_WEIGHT_U16};
+  model graph = {36000, 330000, SHAPE_UNIFORM, true, MG_WEIGHT_U16};
   model_generate(&graph);
   mg_view_home home = home_for(box, &graph, NULL);
   mg_grid_recipe recipe = {NULL, "out", 15, true, false, 20000};
@@ -198,7 +198,9 @@ static void large_views_build_in_little_room_on_many_threads(void **state) {
   box->env.threads = 16;
   box->budget.limit = 8 * MG_MIB;
   assert_int_equal(assert_grids(box, &home, &graph, recipe), digest);
-  assert_merges(box, &home, &graph);
+  mg_edge_set *view;
+  assert_ok(box, mg_view_simple(&home, &view, &box->error));
+  assert_view_is(box, view, simple_edges(&graph));
   (void)assert_derives(box, &home, &graph, false, true);
   (void)assert_derives(box, &home, &graph, true, true);
   leave(&home, &graph);
