@@ -59,7 +59,7 @@ static void taking_turns_is_blamed_on_the_depth(void **state) {
 static void a_compute_bound_run_is_told_of_idle_cpus(void **state) {
   (void)state;
   mg_figures figures = streamed(2, 9.9, 2);
-  expect(&figures, &(mg_settings){0}, MG_BOUND_COMPUTE, "More CPUs");
+  expect(&figures, &(mg_settings){0}, MG_BOUND_COMPUTE, "a faster disk could save at most 0%");
   figures.plan.evaluators = 1;
   expect(&figures, &(mg_settings){0}, MG_BOUND_COMPUTE, "Raise run.memory");
   expect(&figures, &(mg_settings){.pipeline.evaluators = 1}, MG_BOUND_COMPUTE,

@@ -31,7 +31,7 @@ typedef struct {
 
 static double bytes_handled(const mg_run_stats *run) {
   const mg_traffic *traffic = &run->traffic;
-  return (double)(traffic->read_bytes + traffic->cached_bytes + traffic->skipped_resident);
+  return (double)(traffic->read_bytes + MG_MAX(traffic->cached_bytes, traffic->skipped_resident));
 }
 
 /* Relative to the reference, by the best measure that the two share: the whole job's time, else

@@ -64,13 +64,16 @@ static void put_rounds(FILE *out, const mg_timeline *timeline) {
   for (size_t i = 0; i < timeline->group_count; i++) {
     const mg_round_stats *sum = &timeline->groups[i].sum;
     const mg_traffic *bytes = &sum->traffic;
+    /* What the cache served is also counted as resident, and is to be drawn once. */
+    uint64_t resident =
+        bytes->skipped_resident - MG_MIN(bytes->cached_bytes, bytes->skipped_resident);
     (void)fprintf(out,
                   "%s\n{\"first\":%" PRIu64 ",\"count\":%" PRIu64 ",\"start\":%.6f,\"end\":%.6f,"
                   "\"active\":%" PRIu64 ",\"written\":%" PRIu64 ",\"bytes\":[%" PRIu64 ",%" PRIu64
                   ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 "],\"states\":[",
                   i ? "," : "", sum->number, timeline->groups[i].rounds, sum->start, sum->end,
                   sum->active, bytes->written_bytes, bytes->read_bytes, bytes->cached_bytes,
-                  bytes->skipped_resident, bytes->skipped_bloom, bytes->skipped_converged,
+                  resident, bytes->skipped_bloom, bytes->skipped_converged,
                   bytes->skipped_unchanged);
     for (int state = 0; state < MG_STATE_COUNT; state++)
       (void)fprintf(out, "%s%" PRIu64, state ? "," : "", sum->entered[state]);

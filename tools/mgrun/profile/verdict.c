@@ -75,7 +75,8 @@ static void advise_compute(mg_verdict *verdict, const mg_figures *figures,
   else if (settings->pipeline.cache == MG_CACHE_ZSTD)
     WRITE(verdict->advice, "Leave pipeline.cache to auto: zstd costs the evaluators time.");
   else
-    WRITE(verdict->advice, "More CPUs would help; a faster disk would not.");
+    WRITE(verdict->advice, "More CPUs would help; a faster disk could save at most %d%%.",
+          percent(figures->run.io_busy - figures->run.both_busy, figures->run.run_time));
 }
 
 static void advise_waiting(mg_verdict *verdict, const mg_figures *figures,

@@ -64,12 +64,20 @@
  * @property {number} end
  * @property {number} busy
  * @property {number} latency The sum of the tasks' own durations, which overlap in a loader.
+ * @property {number} lead How long before `start` its first request was already in flight.
  * @property {number} bytes
  * @property {number} tasks
  * @property {number} queued
  */
 
-/** @typedef {{pool: Pool, worker: number, stretches: Stretch[]}} Lane */
+/**
+ * @typedef {object} Lane
+ * @property {Pool} pool
+ * @property {number} worker
+ * @property {Stretch[]} stretches
+ * @property {number} lead The longest of theirs.
+ */
+
 /** @typedef {{job: Job, rounds: Rounds[], lanes: Lane[], phases: Phase[], run: Range}} Profile */
 
 /** @type {(packed: number[], names: string[]) => Stretch[]} */
@@ -85,6 +93,7 @@ function unpackStretches(packed, names) {
       end: (clock + gap + length) / 1e6,
       busy: busy / 1e6,
       latency: (busy + overlapped) / 1e6,
+      lead: overlapped / tasks / 1e6,
       bytes,
       tasks,
       queued: queued / 10,
@@ -99,13 +108,15 @@ export function readProfile(json) {
   /** @type {{job: Job, rounds: Rounds[], names: string[],
    *   lanes: {pool: Pool, worker: number, packed: number[]}[]}} */
   const { job, rounds, names, lanes: packedLanes } = JSON.parse(json);
-  const lanes = packedLanes.map(({ pool, worker, packed }) => ({
-    pool,
-    worker,
-    stretches: unpackStretches(packed, names),
-  }));
-  const phases = job.phases.map((phase, i) => ({
-    ...phase,
+  const lanes = packedLanes.map(({ pool, worker, packed }) => {
+    const stretches = unpackStretches(packed, names);
+    const lead = stretches.reduce((most, stretch) => Math.max(most, stretch.lead), 0);
+    return { pool, worker, stretches, lead };
+  });
+  const phases = job.phases.map(({ name, start }, i) => ({
+    // These two last only until their first step names itself.
+    name: name === "import" || name === "output" ? `preparing the ${name}` : name,
+    start,
     end: i + 1 < job.phases.length ? job.phases[i + 1].start : job.end,
   }));
   const ends = lanes.flatMap((lane) => lane.stretches.slice(-1).map((last) => last.end));

@@ -76,9 +76,9 @@ export function showOverlap({ io, compute, overlap, time, memory }) {
   }
   const both = overlap * Math.min(io.busy, compute.busy);
   const parts = [
-    partOf("Disk alone", "disk", io.busy - both),
-    partOf("Both at once", "both", both),
-    partOf("Computing alone", "compute", compute.busy - both),
+    partOf("Disk only", "disk", io.busy - both),
+    partOf("Both", "both", both),
+    partOf("Computing only", "compute", compute.busy - both),
     partOf("Neither", "idle", time.run - io.busy - compute.busy + both),
   ];
   byId("overlap").append(...shares(parts));

@@ -7,8 +7,8 @@ import { countText, roughText, roundsText, roundUp, sizeText, timeText } from ".
 /** In the order of a round's `bytes`. */
 const FATES = [
   { label: "Read", colour: "disk" },
-  { label: "From the cache", colour: "both" },
-  { label: "Still resident (B)", colour: "both-soft" },
+  { label: "In the cache (B)", colour: "both" },
+  { label: "Otherwise resident (B)", colour: "both-soft" },
   { label: "Ruled out by a filter", colour: "gold" },
   { label: "Converged (A)", colour: "idle" },
   { label: "Unchanged, not written (C)", colour: "discharge" },
@@ -24,7 +24,7 @@ const STATES = [
 ];
 
 const STATE_HEIGHT = 14;
-const STATES_TOP = 208;
+const STATES_TOP = 224;
 const NUMBERS_Y = STATES_TOP + STATES.length * (STATE_HEIGHT + 1) + 11;
 
 /** @type {(canvas: HTMLElement, rounds: unknown[]) => number} */
@@ -39,13 +39,14 @@ const columnWidth = (canvas, rounds) => (canvas.clientWidth - GUTTER) / rounds.l
 function drawStacks(pen, { label, top, height, colours, scale }, columns) {
   const most = Math.max(...columns.map(sum));
   const width = (pen.width - GUTTER) / columns.length;
+  const bar = width > 4 ? Math.min(width * 0.8, 30) : width + 0.3;
   pen.frame(label, most ? scale(most) : "none", top, height);
   if (!most) return;
   columns.forEach((values, column) => {
     let base = top + height;
     values.forEach((value, i) => {
       const rise = (height * value) / most;
-      pen.box(colours[i], GUTTER + column * width, base, width + (width > 4 ? -1 : 0.3), -rise);
+      pen.box(colours[i], GUTTER + (column + 0.5) * width - bar / 2, base, bar, -rise);
       base -= rise;
     });
   });
@@ -55,13 +56,14 @@ function drawStacks(pen, { label, top, height, colours, scale }, columns) {
 function drawStates(pen, rounds) {
   const width = (pen.width - GUTTER) / rounds.length;
   const most = Math.max(1, ...rounds.map(({ states, count }) => Math.max(...states) / count));
+  pen.text("muted", "Times that a shard became", 0, STATES_TOP - 9);
   STATES.forEach(({ label, colour }, state) => {
     const top = STATES_TOP + state * (STATE_HEIGHT + 1);
-    pen.frame(state ? label : `Shards ${label}`, "", top, STATE_HEIGHT);
+    pen.frame(label, "", top, STATE_HEIGHT);
     rounds.forEach(({ states, count }, column) => {
       const [left, mean] = [GUTTER + column * width, states[state] / count];
       if (!mean) return;
-      const strength = 0.12 + 0.48 * Math.sqrt(mean / most);
+      const strength = 0.06 + 0.4 * Math.sqrt(mean / most);
       pen.box(colour, left, top, width > 4 ? width - 1 : width, STATE_HEIGHT, strength);
       if (width > 24) pen.caption("text", roughText(mean), left, left + width, top + 7.5);
     });

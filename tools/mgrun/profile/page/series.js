@@ -9,13 +9,17 @@ import { sum, within } from "./data.js";
  * @param {import("./data.js").Range} range
  * @param {number} count
  * @param {(stretch: import("./data.js").Stretch) => number} amount
+ * @param {boolean} inFlight Whether that time starts with the request, not with the stretch.
  */
-export function rates(lanes, range, count, amount) {
+export function rates(lanes, range, count, amount, inFlight = false) {
   /** @type {number[]} */
   const bins = new Array(count).fill(0);
   const width = (range.end - range.start) / count;
-  for (const stretch of lanes.flatMap((lane) => within(lane.stretches, range))) {
-    const from = (stretch.start - range.start) / width;
+  const near = lanes.flatMap(({ stretches, lead }) =>
+    within(stretches, { start: range.start, end: range.end + lead }),
+  );
+  for (const stretch of near) {
+    const from = (stretch.start - (inFlight ? stretch.lead : 0) - range.start) / width;
     const to = Math.max((stretch.end - range.start) / width, from + 1e-6);
     const rate = amount(stretch) / width / (to - from);
     for (let bin = Math.max(Math.floor(from), 0); bin < Math.min(to, count); bin++) {
@@ -38,7 +42,7 @@ export function seriesOf(lanes, range, count) {
   // While an evaluator is idle nothing is queued, so its idle time counts as zero.
   const queued = rates(evaluators, range, count, (stretch) => stretch.busy * stretch.queued);
   return {
-    disk: rates(lanes, range, count, (stretch) => stretch.bytes),
+    disk: rates(lanes, range, count, (stretch) => stretch.bytes, true),
     cpu: working,
     queue: queued.map((total) => total / Math.max(evaluators.length, 1)),
   };
