@@ -1,5 +1,7 @@
 /* mgrun tune: short trials of the user's own job, varying one key at a time from the best so far.
  */
+#include <math.h>
+
 #include "base/clock.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/console.h"
@@ -9,9 +11,10 @@
 
 #define TRIAL_SECONDS 2.0
 #define CACHE_TRIAL_SECONDS 30.0 /* at most: a cache shows only from the second round */
-#define REPEAT_SECONDS 0.3       /* a quicker trial is repeated, and its best time counts */
-#define MOST_REPEATS 5
+#define REPEAT_SECONDS 1.0       /* a quicker trial is repeated, and its best time counts */
+#define MOST_REPEATS 3
 #define AS_FAST 0.97 /* of the fastest; the difference is within the noise of one trial */
+#define NOISY 0.15   /* how far two measurements of one setting may differ without a warning */
 #define MOST_CANDIDATES 8
 
 typedef struct {
@@ -19,13 +22,12 @@ typedef struct {
   mg_plan plan;
   mg_run_stats run;
   bool finished; /* the whole job ran within the time */
-  size_t memory; /* of buffers and cache */
 } trial;
 
 typedef struct {
   mg_session *session;
   double seconds;
-  trial reference; /* the stage's first trial, which the others are measured against */
+  trial reference; /* the others' speeds are relative to its */
   trial best;
 } tuner;
 
@@ -62,19 +64,18 @@ static mg_status measure(const tuner *self, trial *one, mg_error *error) {
   }
   mg_progress_clear();
   one->finished = one->run.run_time < self->seconds;
-  one->memory = one->plan.buffer_bytes + one->run.cache_bytes;
   return MG_OK;
 }
 
 static void show(const tuner *self, const trial *one, const char *remark) {
   const mg_pipeline_settings *keys = &one->settings;
-  char figures[512] = "";
   const mg_run_stats *run = &one->run;
+  char figures[512] = "";
   if (run->run_time > 0)
-    (void)snprintf(
-        figures, sizeof figures, "%10s %10s %7s %9s %6.2fx", mg_size_text(one->memory).text,
-        mg_rate_text((double)run->traffic.read_bytes / run->run_time).text,
-        mg_count_text(run->rounds).text, mg_time_text(run->run_time).text, speed(self, one));
+    (void)snprintf(figures, sizeof figures, "%9s %9s %6s %7s %5.2fx",
+                   mg_size_text(one->plan.buffer_bytes).text, mg_size_text(run->cache_bytes).text,
+                   mg_count_text(run->rounds).text, mg_time_text(run->run_time).text,
+                   speed(self, one));
   mg_say(MG_TONE_PLAIN, "%5u %9s %7u %5s %s%s", (unsigned)keys->depth.value,
          mg_size_value(keys->read_size).text, (unsigned)keys->loaders,
          mg_choice_text("pipeline.cache", keys->cache).text, figures, remark);
@@ -85,17 +86,22 @@ static bool same_shape(const mg_pipeline_settings *a, const mg_pipeline_settings
          a->loaders == b->loaders && a->cache == b->cache;
 }
 
-/* Of the trials that are as fast as the fastest: the least memory, then the fewest loaders. */
+/* What buffers leave goes to the cache, so a cache counts only against another kind of cache. */
+static bool is_leaner(const trial *one, const trial *other) {
+  if (one->settings.cache != other->settings.cache)
+    return one->run.cache_bytes < other->run.cache_bytes;
+  if (one->plan.loaders != other->plan.loaders) return one->plan.loaders < other->plan.loaders;
+  return one->plan.buffer_bytes < other->plan.buffer_bytes;
+}
+
+/* The leanest of the trials that are as fast as the fastest. */
 static const trial *choose(const tuner *self, const trial *trials, size_t count) {
   const trial *best = trials;
   for (size_t i = 1; i < count; i++)
     if (speed(self, &trials[i]) > speed(self, best)) best = &trials[i];
   double enough = AS_FAST * speed(self, best);
-  for (const trial *one = trials; one < trials + count; one++) {
-    bool leaner = one->memory < best->memory ||
-                  (one->memory == best->memory && one->plan.loaders < best->plan.loaders);
-    if (leaner && speed(self, one) >= enough) best = one;
-  }
+  for (const trial *one = trials; one < trials + count; one++)
+    if (is_leaner(one, best) && speed(self, one) >= enough) best = one;
   return best;
 }
 
@@ -129,12 +135,35 @@ static mg_status run_stage(tuner *self, stage which, mg_error *error) {
     *one = (trial){.settings = varied(self->best.settings, which, *value)};
     if (same_shape(&one->settings, &self->best.settings)) continue;
     mg_status status = measure(self, one, error);
+    while (status == MG_INVALID && which == READ_SIZE && one->settings.depth.value >= 4) {
+      one->settings.depth.value /= 2; /* larger reads may fit if there are fewer of them */
+      status = measure(self, one, error);
+    }
     if (status != MG_OK && status != MG_INVALID) return status;
     show(self, one, status == MG_OK ? "" : "  does not fit run.memory");
     count += status == MG_OK;
   }
   self->best = *choose(self, trials, count);
   show(self, &self->best, " best");
+  return MG_OK;
+}
+
+/* The best of many noisy trials may only have been lucky, so it meets the job's own settings once
+ * more. */
+static mg_status confirm(tuner *self, mg_error *error) {
+  trial finalists[2] = {self->reference, self->best};
+  if (same_shape(&finalists[0].settings, &finalists[1].settings)) return MG_OK;
+  mg_say(MG_TONE_PLAIN, "-- the first and the best, again");
+  for (int i = 0; i < 2; i++) {
+    MG_TRY(measure(self, &finalists[i], error));
+    show(self, &finalists[i], "");
+  }
+  double drift = fabs(speed(self, &finalists[0]) - 1);
+  if (drift > NOISY)
+    mg_say(MG_TONE_NOTICE,
+           "the same settings differed by %.0f%%; tune again when the machine is idle",
+           drift * 100);
+  self->best = *choose(self, finalists, 2);
   return MG_OK;
 }
 
@@ -187,10 +216,11 @@ static mg_status tune(mg_session *session, mg_error *error) {
   MG_TRY(measure(&self, &self.best, error));
   self.reference = self.best;
 
-  mg_say(MG_TONE_STRONG, "%5s %9s %7s %5s %10s %10s %7s %9s %7s", "depth", "read_size", "loaders",
-         "cache", "memory", "reading", "rounds", "time", "speed");
+  mg_say(MG_TONE_STRONG, "%5s %9s %7s %5s %9s %9s %6s %7s %6s", "depth", "read_size", "loaders",
+         "cache", "buffers", "cached", "rounds", "time", "speed");
   show(&self, &self.best, " as it is");
   for (stage which = DEPTH; which < CACHE; which++) MG_TRY(run_stage(&self, which, error));
+  MG_TRY(confirm(&self, error));
   MG_TRY(tune_cache(&self, error));
   if (self.best.run.run_time < 0.05)
     mg_say(MG_TONE_NOTICE, "the job is so short that these differences are mostly noise");
