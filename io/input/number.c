@@ -62,6 +62,7 @@ static bool dissect(const char *at, const char *end, decimal_number *number) {
   at += at < end && (*at == '-' || *at == '+');
   uint64_t exponent = 0;
   size_t count = take_digits(&at, end, &exponent);
+  /* Any large value will do for a long exponent: it only sends the number the slow way. */
   number->exponent = (count > 4 ? 9999 : (int)exponent) * (negative ? -1 : 1);
   return count && at == end;
 }

@@ -134,7 +134,7 @@ void mg_source_set_extension(mg_source *source, const char *name) {
   for (const char *dot; (dot = memrchr(name, '.', length)); length = (size_t)(dot - name)) {
     mg_lower_case(source->extension, sizeof source->extension, dot + 1,
                   length - (size_t)(dot + 1 - name));
-    if (!mg_source_is(source, "gz gzip zst zstd lz4 bz2 xz")) return;
+    if (!mg_source_is(source, MG_COMPRESSED)) return;
   }
   source->extension[0] = 0;
 }

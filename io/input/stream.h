@@ -5,6 +5,7 @@
 #include "base/env.h"
 #include "base/file.h"
 
+#define MG_COMPRESSED "gz gzip zst zstd lz4 bz2 xz" /* extensions */
 #define MG_HEAD_BYTES 512 /* enough for every magic number; tar's is the deepest */
 
 #define MG_LAYERS_BYTES (256 * MG_KIB) /* enough for gzip under UTF-16 */

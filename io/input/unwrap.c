@@ -49,7 +49,8 @@ mg_status mg_source_unwrap(mg_source *source, const char *path, const char *memb
                            mg_allowance *allowance, mg_error *error) {
   MG_TRY(mg_source_open(source, path, allowance, error));
   const char *dot = strrchr(path, '.');
-  bool named_raw = mg_source_is(source, "bin") ? strlen(dot) == strlen(".bin") : binary && !dot;
+  bool named_packed = dot && mg_among(dot + 1, MG_COMPRESSED " zip tar tgz");
+  bool named_raw = !named_packed && (binary || mg_source_is(source, "bin"));
   bool listed = false;
   mg_status status = peel(source, member, true, &listed, error);
   bool raw = status == MG_INVALID && named_raw && source->regular && !member;

@@ -1,0 +1,9 @@
+serial += ['numbers', 'quick']
+concurrent += ['delimited', 'formats', 'sources', 'boundaries', 'values']
+shared += files('collect.c')
+
+# This one writes its archives with libarchive, which the library itself does not link.
+test('input_packed',
+  executable('input_packed', 'test_packed.c', 'collect.c', link_with: test_support,
+    dependencies: [test_deps, dependency('libarchive')]),
+  suite: ['input', 'concurrent'], timeout: 300)
