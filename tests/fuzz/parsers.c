@@ -139,6 +139,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (whole.ids > MOST_IDS || cut.ids > MOST_IDS) return 0;
   require(whole.status == cut.status, "only one reading failed");
   require(whole.status != MG_OK || whole.sum == cut.sum, "the readings differ");
+  if (strstr(whole.error.message, "run.memory")) return 0; /* it says how much is left */
   /* Of a bad row and a fault in the bytes further on, a large chunk meets the second first. */
   if (whole.status != MG_OK && size < 8 * MG_KIB && !is_target("containers") &&
       !is_target("binary"))

@@ -53,7 +53,7 @@ static char *write_row(writer *file, bool words) {
   (void)fprintf(file->out, is_odd(file) ? "%c " : "%c", file->separator);
   write_id(file, ids[1], words);
   if (file->weighted) {
-    double value = random_below(&file->seed, 1000) / (is_odd(file) ? -8.0 : 1.0) + 0.0;
+    double value = random_below(&file->seed, 1000) / (is_odd(file) ? -4.0 : 1.0) + 0.0;
     (void)sprintf(weight, "=%.15g", value);
     (void)fprintf(file->out, "%c%s", file->separator, weight + 1);
   }

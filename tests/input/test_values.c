@@ -51,7 +51,7 @@ static void vectors(void **state) {
 
 static void labels(void **state) {
   check_pairs(*state, "vertex,kind\na,\"x, y\"\n", false, MG_OK, "2:a=x, y=1 ");
-  check_pairs(*state, "a red\nb 07\n", false, MG_OK, "1:a=red=1 2:b=07=1 ");
+  check_pairs(*state, "a 07\nb red\n", false, MG_OK, "1:a=07=1 2:b=red=1 ");
   check_pairs(*state, "who what\n1 red\n", false, MG_OK, "2:1=red=1 ");
 }
 
