@@ -80,6 +80,10 @@ def test_a_slip_gets_its_line_and_advice(lines, expected):
     assert "job.toml:9:" in message and expected in message
 
 
+def test_an_empty_file_is_named():
+    assert "job.toml has no keys" in refusal(write("job.toml", "# to do\n"))
+
+
 def test_the_limit_is_one_mebibyte():
     full = JOB.encode().ljust(1 << 20, b"#")
     assert values(mgrun(write("job.toml", full))) == DEPTHS

@@ -69,7 +69,7 @@ def test_usr1_prints_progress_and_nohup_is_respected(job):
         wait_until(process, has_checkpoint)
         process.send_signal(signal.SIGHUP)
         process.send_signal(signal.SIGUSR1)
-        assert "rounds" in process.stderr.readline()
+        assert " run " in process.stderr.readline()
         process.terminate()
         assert process.wait(60) == -signal.SIGTERM
 
@@ -83,6 +83,16 @@ def test_a_second_signal_ends_a_job_that_is_stuck(chain):
         time.sleep(0.2)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == -signal.SIGINT
+
+
+def test_a_job_that_waits_for_input_can_be_stopped():
+    with running("wcc", "-", "--report", "r.json") as process:
+        threads = Path(f"/proc/{process.pid}/task")
+        wait_until(
+            process, lambda: any(name.read_text() == "watcher\n" for name in threads.glob("*/comm"))
+        )
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == -signal.SIGINT and "starts again" in process.stderr.read()
 
 
 @pytest.mark.parametrize("command", ["pagerank", "generate"])

@@ -227,6 +227,8 @@ static mg_status assign_all(mg_job *job, const mg_arguments *arguments, const ch
   pass self = {.job = job};
   MG_TRY(path ? assign_file(&self, path, toml, error) : assign_words(job, arguments, error));
   MG_TRY(assign_options(&self, arguments, error));
+  if (path && !mg_toml_at(toml, 0) && !mg_argument(arguments, "--set"))
+    return mg_invalid(error, "%s has no keys. A job needs graph.input and algorithm.name.", path);
   MG_TRY(mg_job_algorithm(job, &self.algorithm, error));
   if (path) MG_TRY(assign_file(&self, path, toml, error));
   return assign_options(&self, arguments, error);

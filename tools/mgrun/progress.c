@@ -11,7 +11,7 @@
 #define BAR_DELAY 0.3     /* seconds; a quicker job shows no bar */
 #define FIRST_LOG_LINE 10 /* seconds; the gaps then grow to the next figure */
 #define LOG_LINE_GAP 300
-#define BAR_CELLS 20
+#define BAR_CELLS 16
 
 static struct {
   pthread_mutex_t lock;
@@ -67,14 +67,16 @@ static void describe(char *text, size_t size, bool with_bar) {
   if (!line) return;
   double elapsed = progress.noted - progress.phase_start;
   double rate = elapsed > 0.2 ? (progress.done - progress.first_done) / elapsed : 0;
-  (void)fputs(progress.phase, line);
+  /* The clock shows that a job is alive through a round of minutes. */
+  double now = mg_now();
+  (void)fprintf(line, "[%s] %s", mg_time_text(now - progress.work_start).text, progress.phase);
   if (progress.total > 0) {
     double share = MG_MIN(progress.done / progress.total, 1);
     if (with_bar) put_bar(line, share);
     (void)fprintf(line, " %3d%%", (int)(share * 100));
   }
-  if (*progress.unit) put_amount(line, rate);
-  double left = rate > 0 ? (progress.total - progress.done) / rate : 0;
+  if (*progress.unit && progress.done > 0) put_amount(line, rate);
+  double left = rate > 0 ? (progress.total - progress.done) / rate - (now - progress.noted) : 0;
   if (left >= 1) (void)fprintf(line, ", %s left", mg_time_text(left).text);
   (void)fclose(line);
 }
@@ -95,7 +97,7 @@ static void print_line(mg_tone tone) {
   char line[200] = "";
   describe(line, sizeof line, false);
   progress.logged = mg_now();
-  mg_say(tone, "[%s] %s", mg_time_text(progress.logged - progress.work_start).text, line);
+  mg_say(tone, "%s", line);
 }
 
 void mg_progress_tick(void) {

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "io/device/host.h"
@@ -66,6 +67,22 @@ static void say_costs(const mg_figures *figures) {
          mg_size_text(traffic->read_bytes).text, mg_size_text(traffic->written_bytes).text);
 }
 
+/* One line in a log, where it can be searched for; on a terminal, folded under its label. */
+static void say_verdict(const mg_verdict *verdict) {
+  const int indent = 11;
+  char text[sizeof *verdict + 2];
+  (void)snprintf(text, sizeof text, "%s%s%s%s%s", verdict->headline, *verdict->hidden ? " " : "",
+                 verdict->hidden, *verdict->advice ? " " : "", verdict->advice);
+  unsigned columns = mg_terminal_columns(STDERR_FILENO);
+  size_t width = columns >= 40 ? columns - indent - 1 : sizeof text;
+  for (const char *rest = text; *rest; rest += strspn(rest, " ")) {
+    const char *space = strlen(rest) > width ? memrchr(rest, ' ', width + 1) : NULL;
+    int length = (int)(space ? (size_t)(space - rest) : strlen(rest));
+    mg_say(MG_TONE_PLAIN, "%-*s%.*s", indent, rest == text ? "  verdict" : "", length, rest);
+    rest += length;
+  }
+}
+
 void mg_summarise_run(const mg_session *session) {
   if (mg_console_is_quiet()) return;
   const mg_settings *settings = mg_job_settings(session->job);
@@ -79,9 +96,7 @@ void mg_summarise_run(const mg_session *session) {
   say_costs(figures);
   mg_verdict verdict = mg_judge_job(figures, settings, mg_host_cpus(NULL));
   if (verdict.bound == MG_BOUND_NOTHING) return;
-  mg_say(MG_TONE_PLAIN, "  verdict  %s%s%s", verdict.headline, *verdict.hidden ? " " : "",
-         verdict.hidden);
-  if (*verdict.advice) mg_say(MG_TONE_PLAIN, "           %s", verdict.advice);
+  say_verdict(&verdict);
 }
 
 void mg_summarise_import(const mg_session *session) {
