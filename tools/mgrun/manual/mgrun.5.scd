@@ -38,54 +38,54 @@ The input, how to read it, and the store that it becomes.
 
 *format* = auto|edges|adjacency|mtx|metis|dimacs|binary|binary-weighted
 	The input's layout. edges is any delimited text, binary is pairs of little-endian u32, and binary-weighted adds an f32 to each pair.
-	Default: auto.
+	Default: auto
 
 *directed* = auto|true|false
 	With false, an edge and its reverse are the same edge.
-	Default: what the file declares, else true.
+	Default: what the file declares, else true
 
 *header* = auto|true|false
 	Whether the first row names the columns. A notice gives the guess.
-	Default: auto.
+	Default: auto
 
 *columns* = LIST
 	The source column, the target column and optionally the weight column, each as a name or as a position counted from 1.
-	Default: guessed.
+	Default: guessed
 
 *separator* = TEXT
 	The character between the fields of a row.
-	Default: guessed.
+	Default: guessed
 
 *comment* = TEXT
 	A line that begins with one of these characters is ignored. May be empty.
-	Default: #%.
+	Default: #%
 
 *encoding* = TEXT
-	The text's encoding: utf-8, utf-16le, utf-16be or windows-1252.
-	Default: guessed.
+	The text's encoding: utf-8, utf-16, utf-16le, utf-16be or windows-1252.
+	Default: guessed
 
 *member* = TEXT
 	The file to read from a zip or tar archive that holds several.
-	Default: guessed.
+	Default: guessed
 
 *vertices* = PATH
 	A file with an id at the start of each row. They become vertices even if they have no edges.
 
 *duplicates* = min|max|sum|error
 	How the weights of a repeated edge are merged, or error to refuse one. A row with no weight counts as 1.
-	Default: min.
+	Default: min
 
 *bad\_rows* = error|skip
 	What a row that cannot be read does. With skip, a notice counts such rows and shows the first.
-	Default: error.
+	Default: error
 
 *store* = PATH
 	The folder that keeps the imported graph. It is used again until the input or a [graph] key changes.
-	Default: beside an input of 64 MiB or more, else temporary.
+	Default: beside an input of 64 MiB or more, else temporary
 
 *shard\_edges* = N
 	The rough number of edges in a shard.
-	Default: by the graph's size.
+	Default: by the graph's size
 
 ## [algorithm]
 
@@ -103,31 +103,31 @@ Memory, threads and checkpoints. They change the speed, never the answer.
 
 *memory* = SIZE
 	The most resident memory that the job uses at any moment, from the import to the last row written.
-	Default: half of what is available.
+	Default: half of what is available
 
 *threads* = N
 	Threads for the import and the output, and the default of pipeline.evaluators.
-	Default: the CPUs available.
+	Default: the CPUs available
 
 *mode* = auto|in-memory|semi-external|external
 	What stays in memory: everything, only the vertices' values, or neither.
-	Default: auto.
+	Default: auto
 
 *simd* = auto|avx512|avx2|scalar
 	The instruction set for parsing, decoding and kernels.
-	Default: auto.
+	Default: auto
 
 *scratch* = PATH
 	An existing folder for temporary files.
-	Default: a kept store's work folder, else $TMPDIR or /var/tmp.
+	Default: a kept store's work folder, else $TMPDIR or /var/tmp
 
 *checkpoint* = PATH
 	The folder for checkpoints, or false for none. The same job resumes from its own, and removes it on success.
-	Default: in a kept store's work folder.
+	Default: in a kept store's work folder
 
 *checkpoint\_every* = TIME
 	The time between checkpoints. With 0s, one follows every round.
-	Default: 10m.
+	Default: 10m
 
 ## [pipeline]
 
@@ -135,39 +135,39 @@ How shards travel from the disk to the evaluators, and what is cached.
 
 *device* = auto|hdd|ssd|nvme
 	The kind of disk, which sets the defaults of the next five keys.
-	Default: auto.
+	Default: auto
 
 *depth* = N
 	Buffers that are being read or are waiting for an evaluator. With 0, reading and computing take turns.
-	Default: by device.
+	Default: by device
 
 *read\_size* = SIZE
 	The size of one read request.
-	Default: by device.
+	Default: by device
 
 *loaders* = N
 	Threads that read.
-	Default: by device.
+	Default: by device
 
 *evaluators* = N
 	Threads that decode and compute.
-	Default: run.threads.
+	Default: run.threads
 
 *dischargers* = N
 	Threads that compress for the cache, and write values and checkpoints.
-	Default: by device.
+	Default: by device
 
 *backend* = auto|io\_uring|pread
 	How requests reach the kernel. auto is io\_uring where the host allows it.
-	Default: auto.
+	Default: auto
 
 *direct* = auto|true|false
 	Whether reads go around the page cache, with O\_DIRECT.
-	Default: auto.
+	Default: auto
 
 *cache* = auto|off|raw|lz4|zstd
 	The form in which spare memory keeps shards for later rounds.
-	Default: auto.
+	Default: auto
 
 *throttle* = RATE
 	Emulates a disk of this rate, such as 150MB/s, during the algorithm's run.
@@ -181,15 +181,15 @@ Which shards are read, in what order, and how often.
 
 *skip* = true|false
 	Whether shards that cannot change anything go unread. With false, each round reads them all.
-	Default: true.
+	Default: true
 
 *reentry* = N
 	The most extra passes over a shard while it is loaded. With 0, a round is one step.
-	Default: auto.
+	Default: auto
 
 *policy* = auto|sequential|learned
 	The order of the shards: as they are stored, or by costs learned from earlier work.
-	Default: auto.
+	Default: auto
 
 ## [output]
 
@@ -197,11 +197,11 @@ Where the results and the measurements go.
 
 *path* = PATH
 	The file of results: CSV for .csv, a NumPy array for .npy, and otherwise TSV. Add .gz or .zst to compress text.
-	Default: standard output.
+	Default: standard output
 
 *top* = N
 	Keeps this many vertices, best first: the largest values, or for bfs and sssp the smallest. Ties go by id.
-	Default: all.
+	Default: all
 
 *report* = PATH
 	A JSON file of the job's measurements, written even if the job ends early.

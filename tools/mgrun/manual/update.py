@@ -68,7 +68,7 @@ def scdoc(sections: list[Section]) -> str:
         for key in section.keys:
             lines += ["", f"*{plain(key.name)}* = {plain(key.value)}", "\t" + plain(key.meaning)]
             if key.default:
-                lines.append(f"\tDefault: {plain(key.default)}.")
+                lines.append(f"\tDefault: {plain(key.default)}")
     return "\n".join(lines) + "\n"
 
 
