@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #define HUGE_PAGE (2 * MG_MIB)
 
@@ -67,7 +68,11 @@ static void *allocate(size_t size) {
   if (MAP_LARGE_BLOCKS && size >= MG_PAGE) return map_pages(cost(size));
   void *memory = NULL;
   if (posix_memalign(&memory, size >= MG_PAGE ? MG_PAGE : 64, size ? size : 1)) return NULL;
-  return memset(memory, 0, size);
+  /* Dropped pages read as zeros, and cost nothing until they are used. */
+  size_t dropped = size >= 64 * MG_KIB ? mg_round_down(size, (uint64_t)sysconf(_SC_PAGESIZE)) : 0;
+  if (dropped && madvise(memory, dropped, MADV_DONTNEED)) dropped = 0;
+  memset((char *)memory + dropped, 0, size - dropped);
+  return memory;
 }
 
 void *mg_take(mg_budget *budget, size_t size, const char *what, mg_error *error) {

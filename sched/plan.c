@@ -95,17 +95,17 @@ static size_t all_vertices_bytes(const mg_needs *needs) {
   return mg_round_up(needs->vertices, needs->granule) * needs->vertex_size + needs->resident_bytes;
 }
 
-static uint32_t least_shift(const mg_needs *needs) {
-  /* A grid keeps a record for each of its cells, so it has at most about 256 intervals a side. */
-  uint32_t shift = MG_MAX(LEAST_SHIFT, (uint32_t)__builtin_ctz(needs->granule));
-  while (needs->window_size && needs->vertices >> shift > 256) shift++;
-  return shift;
-}
-
 static size_t window_bytes(const mg_needs *needs, uint32_t shift) {
   uint64_t intervals = mg_divide_up(needs->vertices, 1ULL << shift);
   uint64_t cells = needs->window_size ? MG_MIN(intervals * intervals, needs->edges) : 0;
   return needs->window_size * MG_MAX((size_t)1 << shift, 1024) + cells * 2 * needs->extent_bytes;
+}
+
+/* Smaller intervals have smaller windows, but more cells to keep a record of. */
+static uint32_t least_shift(const mg_needs *needs) {
+  uint32_t shift = MG_MAX(LEAST_SHIFT, (uint32_t)__builtin_ctz(needs->granule));
+  while (window_bytes(needs, shift + 1) < window_bytes(needs, shift)) shift++;
+  return shift;
 }
 
 /* Bytes that a full round reads: the edges, with a row's start repeated in each interval that it
