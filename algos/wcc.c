@@ -7,6 +7,7 @@
 #include "catalogue.h"
 
 enum { AUTO, UNION_FIND, PROPAGATION };
+enum { AHEAD = 128 }; /* edges between a prefetch and its load */
 
 typedef struct {
   mg_array *label; /* ordinals */
@@ -41,9 +42,11 @@ static void plant(void *context, const mg_slice *slice) {
 static void unite_rows(void *context, const mg_block *block) {
   uint32_t *parent = ((wcc *)context)->parents;
   const uint32_t *neighbour = block->neighbour;
+  uint32_t last = block->end[block->count - 1] - 1;
   for (uint32_t i = 0; i < block->count; i++) {
     mg_vertex root = mg_find(parent, block->row[i]);
     for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
+      __builtin_prefetch(&parent[neighbour[e + AHEAD < last ? e + AHEAD : last]]);
       if (mg_peek(&parent[neighbour[e]]) == root) continue;
       mg_unite(parent, root, neighbour[e]);
       root = mg_find(parent, root);
