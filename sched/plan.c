@@ -103,9 +103,10 @@ static size_t window_bytes(const mg_needs *needs, uint32_t shift) {
 
 /* Smaller intervals have smaller windows, but more cells to keep a record of. */
 static uint32_t least_shift(const mg_needs *needs) {
-  uint32_t shift = MG_MAX(LEAST_SHIFT, (uint32_t)__builtin_ctz(needs->granule));
-  while (window_bytes(needs, shift + 1) < window_bytes(needs, shift)) shift++;
-  return shift;
+  uint32_t least = MG_MAX(LEAST_SHIFT, (uint32_t)__builtin_ctz(needs->granule));
+  for (uint32_t shift = least; shift <= MOST_SHIFT; shift++)
+    if (window_bytes(needs, shift) < window_bytes(needs, least)) least = shift;
+  return least;
 }
 
 /* Bytes that a full round reads: the edges, with a row's start repeated in each interval that it
