@@ -143,21 +143,35 @@ static mg_status add_ids_and_vertices(mg_importer *import, mg_error *error) {
   return mg_names_end_ids(&import->names, error);
 }
 
-/* Finds the ordinals of `size` vertices by going through all the slots. ordinals[size] is spare. */
-static void invert_slice(const mg_importer *import, mg_vertex first_vertex, uint32_t size,
+/* Goes through the used slots alone. */
+static void invert_cells(const mg_order *order, mg_vertex first_vertex, uint32_t size,
                          uint32_t *ordinals) {
-  if (!import->order.table && !import->order.hot_count) {
-    for (uint32_t i = 0; i < size; i++) ordinals[i] = first_vertex + i;
-    return;
-  }
-  uint32_t vertices[BLOCK + MG_LOOK_AHEAD];
   uint32_t ordinal = 0;
-  for (uint32_t first = 0; first < import->slots; first += BLOCK) {
-    size_t count = look_up_block(import, first, vertices);
-    for (size_t i = 0; i < count; i++) {
-      ordinals[MG_MIN(vertices[i] - first_vertex, size)] = ordinal;
-      ordinal += vertices[i] != MG_NONE;
+  uint32_t hot = 0;
+  for (size_t i = 0; i < mg_order_cell_count(order->slots); i++) {
+    mg_order_cell cell = order->cells[i];
+    for (uint64_t used = cell.hot | cell.cold; used; used &= used - 1, ordinal++) {
+      bool is_hot = cell.hot & used & -used;
+      mg_vertex vertex = is_hot ? order->hot_vertices[hot] : order->hot_count + ordinal - hot;
+      ordinals[MG_MIN(vertex - first_vertex, size)] = ordinal;
+      hot += is_hot;
     }
+  }
+}
+
+/* Finds the ordinals of `size` vertices in one sweep of the order. ordinals[size] takes the rest.
+ */
+static void invert_slice(const mg_order *order, mg_vertex first_vertex, uint32_t size,
+                         uint32_t *ordinals) {
+  if (order->hot_count) {
+    invert_cells(order, first_vertex, size, ordinals);
+  } else if (order->table) {
+    for (uint32_t slot = 0, ordinal = 0; slot < order->slots; slot++) {
+      ordinals[MG_MIN(order->table[slot] - first_vertex, size)] = ordinal;
+      ordinal += order->table[slot] != MG_NONE;
+    }
+  } else {
+    for (uint32_t i = 0; i < size; i++) ordinals[i] = first_vertex + i;
   }
 }
 
@@ -170,7 +184,7 @@ static mg_status add_ordinals(mg_importer *import, mg_error *error) {
   mg_status status = MG_OK;
   for (uint64_t first = 0; first < vertices && status == MG_OK; first += most) {
     uint32_t size = (uint32_t)MG_MIN(most, vertices - first);
-    invert_slice(import, (mg_vertex)first, size, ordinals);
+    invert_slice(&import->order, (mg_vertex)first, size, ordinals);
     status = mg_names_add_ordinals(&import->names, ordinals, size, error);
     if (status == MG_OK) status = mg_check_stop(&import->env, error);
   }

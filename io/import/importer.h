@@ -25,6 +25,7 @@ typedef struct {
 
   /* Set by mg_take_in(). */
   bool directed;
+  uint64_t expected_rows; /* the reader's guess, or 0 */
   mg_weight_type weight_type;
   mg_rows rows; /* of slots */
   uint32_t slots;

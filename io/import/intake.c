@@ -6,7 +6,7 @@
 #define DENSE_SLACK 65536    /* slots that any graph may leave unused */
 #define SIGNED_IDS 1024      /* converted at a time */
 #define LEAST_BYTES_A_ROW 4  /* of scratch, for all but the most repetitive input */
-#define USUAL_BYTES_A_ROW 12 /* in the spool; what does not fit the arena goes to a file */
+#define SPOOL_BYTES_A_ROW 24 /* seldom more; what does not fit the arena goes to a file */
 
 /* A reader may have more workers than the import has memory for, so they share these. */
 typedef struct {
@@ -36,8 +36,9 @@ static mg_status begin(void *context, const mg_input_facts *facts, uint32_t work
   import->directed = facts->directed;
   in->weighted = facts->weighted;
   MG_TRY(mg_foresee_scratch(env, facts->size * LEAST_BYTES_A_ROW, error));
+  import->expected_rows = facts->size;
   size_t arena = MG_MIN(import->arena_memory, mg_budget_room(env->budget) / 3);
-  if (facts->size) arena = MG_MIN(arena, facts->size * USUAL_BYTES_A_ROW + MG_MIB);
+  if (facts->size) arena = MG_MIN(arena, facts->size * SPOOL_BYTES_A_ROW + 2 * MG_MIB);
   MG_TRY(mg_spool_open(&import->spool, env, arena, error));
   MG_TRY(MG_TAKE(env->budget, in->writers, env->threads, "the import", error));
   for (intake_writer *own = in->writers; own < in->writers + env->threads; own++) {
@@ -76,7 +77,7 @@ static mg_status add_signed(intake *in, uint32_t writer, mg_new_chunk all, const
   for (uint32_t signs = 0; signs < 4; signs++) {
     mg_new_chunk some = {
         .kind = all.kind, .wide = bits, .negative = signs, .weights = all.weights ? weights : NULL};
-    for (size_t i = 0; i < all.id_count; i += ends) {
+    for (size_t i = 0; i + ends <= all.id_count; i += ends) {
       if ((ids[i] < 0 ? 1U : 0) + (ids[i + ends - 1] < 0 ? 2U : 0) != signs) continue;
       if (all.weights) weights[some.id_count / 2] = all.weights[i / 2];
       for (size_t end = 0; end < ends; end++) bits[some.id_count++] = (uint64_t)ids[i + end];

@@ -8,7 +8,8 @@
 #define KEY_BYTES                                                                                  \
   9 /* of a number as a string that sorts as it does: 0 if negative, then its bytes */
 #define BATCH 512
-#define KEYED_IDS 1024 /* numbers turned into strings at a time */
+#define AMPLE_BYTES (32 * MG_MIB) /* with a KiB a row; to reserve more would gain nothing */
+#define KEYED_IDS 1024            /* numbers turned into strings at a time */
 
 typedef struct {
   _Alignas(64) mg_dictionary dictionary;
@@ -39,6 +40,7 @@ mg_status mg_numbering_open(mg_importer *import, mg_numbering **numbering, mg_er
   made->rows.lane_a_writer = true;
   MG_TRY(MG_TAKE(env->budget, made->writers, env->threads, "the table of ids", error));
   size_t room = mg_room_beside_pass(env) / 32 * 31;
+  if (import->expected_rows) room = MG_MIN(room, AMPLE_BYTES + import->expected_rows * 1024);
   MG_TRY(mg_text_sort_open(env->threads, room / 4, env, &made->ids, error));
   room -= MG_MIN(room, MG_MAX(room / 4, MG_SORT_LEAST_MEMORY));
   made->dictionary_bytes = room / env->threads;

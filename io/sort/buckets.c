@@ -25,8 +25,8 @@ MG_INLINE size_t cell_of(uint64_t key, uint64_t least, uint64_t most, uint32_t s
 
 void mg_splitters_choose(mg_splitters *splitters, uint32_t word, const uint64_t *sample,
                          size_t count, size_t stride, uint32_t buckets) {
-  size_t step = mg_divide_up(count, MG_SAMPLE_KEYS);
-  count = mg_divide_up(count, step);
+  size_t step = (count - 1) / MG_SAMPLE_KEYS + 1;
+  count = MG_MAX(count / step, 1);
   stride *= step;
   uint64_t least = UINT64_MAX;
   uint64_t most = 0;

@@ -112,6 +112,8 @@ __attribute__((noinline)) static uint64_t *sort_by_word(const range *part, sprea
   return low_digits_first(part, keys, passes, part->words);
 }
 
+/* NOLINTBEGIN(misc-no-recursion): each level uses up at least 4 bits of the key, or a word */
+
 /* Sorts records `first` to `end` of the range, and leaves them in its `records`. */
 static void sort_in_place(range part, size_t first, size_t end) {
   if (end - first < 2) return;
@@ -183,6 +185,8 @@ static uint64_t *sort_range(range part) {
   if (part.words == 2) return sort_range_of(part, 2);
   return sort_range_of(part, part.words);
 }
+
+/* NOLINTEND(misc-no-recursion) */
 
 uint64_t *mg_radix_sort(uint64_t *records, uint64_t *spare, size_t count, uint32_t words,
                         uint32_t key_words) {

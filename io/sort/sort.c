@@ -7,7 +7,8 @@
 
 #define WRITER_BYTES (2 * MG_MIB)       /* below this a writer's chunks or buckets are too few */
 #define THREAD_WORK_BYTES (24 * MG_MIB) /* more gains nothing until buckets outgrow the cache */
-#define STAGE_BYTES (2 * MG_MIB)
+#define STAGE_BYTES (2 * MG_MIB) /* one huge page, whose first touch costs a dozen small ones' */
+#define FEW_BYTES (16 * MG_KIB)
 #define BUCKET_BYTES (1536 * MG_KIB) /* aimed at, so that a bucket is sorted inside the cache */
 #define LEAST_CHUNK_BYTES (2 * MG_KIB)
 #define MOST_CHUNK_BYTES (64 * MG_KIB)
@@ -22,8 +23,8 @@ static void share_memory(mg_sort *sort) {
   size_t memory = MG_MAX(sort->options.memory, MG_SORT_LEAST_MEMORY);
   uint64_t expected = sort->options.expected * sort->record_bytes;
   size_t stage = MG_MIN(memory / 8, STAGE_BYTES);
-  if (expected && expected <= MG_MIN(memory / 3, STAGE_BYTES))
-    stage = MG_MAX(expected + expected / 4, 64 * MG_KIB);
+  if (expected <= MG_MIN(memory / 3, STAGE_BYTES)) stage = MG_MAX(stage, expected + expected / 4);
+  if (expected && expected <= FEW_BYTES) stage = 4 * FEW_BYTES;
   sort->stage_capacity = stage / sort->record_bytes;
 
   size_t levels = MG_MIN(memory / 32, MG_MIB);
@@ -174,16 +175,19 @@ mg_status mg_sort_add(mg_sort *sort, uint32_t writer, const uint64_t *records, s
   return count ? mg_deal(&sort->dealers[writer], &sort->plan, records, count, error) : MG_OK;
 }
 
-/* The records become the one span. The work block is then only as large as they are. */
+/* The records become the one span. The spare array is the rest of the stage, if that will do. */
 static mg_status sort_stage(mg_sort *sort, mg_error *error) {
   const mg_sort_options *options = &sort->options;
   sort->count = sort->staged;
   if (!sort->staged) return MG_OK;
-  sort->work_bytes = sort->staged * sort->record_bytes;
-  MG_TRY(MG_TAKE(sort->env->budget, sort->work, sort->work_bytes, "sorting", error));
   size_t count = sort->staged;
-  uint64_t *sorted =
-      mg_radix_sort(sort->stage, (uint64_t *)sort->work, count, options->words, options->key_words);
+  uint64_t *spare = sort->stage + count * options->words;
+  if (2 * count > sort->stage_capacity) {
+    sort->work_bytes = sort->stage_capacity * sort->record_bytes;
+    MG_TRY(MG_TAKE(sort->env->budget, sort->work, sort->work_bytes, "sorting", error));
+    spare = (uint64_t *)sort->work;
+  }
+  uint64_t *sorted = mg_radix_sort(sort->stage, spare, count, options->words, options->key_words);
   if (options->unique)
     count = mg_copy_unique(sorted, sorted, count, options->words, options->key_words);
   sort->spans[sort->span_count++] = (mg_sort_span){sorted, count};

@@ -77,6 +77,7 @@ static uint64_t key_at(mg_text_record record, size_t depth) {
 }
 
 /* The records' first `depth` bytes are the same. */
+/* NOLINTNEXTLINE(misc-no-recursion): MG_TEXT_SORT_LONGEST / STEP bounds it */
 static void sort_entries(const char *buffer, entry *entries, entry *spare, size_t count,
                          size_t depth) {
   for (size_t i = 0; i < count; i++)
@@ -192,6 +193,7 @@ static mg_status advance(const mg_text_sort *sort, run *from, mg_error *error) {
 }
 
 static bool precedes(const run *a, const run *b) {
+  if (!a->record.bytes || !b->record.bytes) return a->record.bytes != NULL; /* ended runs sink */
   int order = memcmp(a->record.bytes, b->record.bytes, MG_MIN(a->record.length, b->record.length));
   return order ? order < 0 : a->record.length < b->record.length;
 }
@@ -207,7 +209,7 @@ static void sift_down(mg_text_sort *sort, size_t place) {
   heap[place] = moved;
 }
 
-/* The heap holds runs that are not empty, and not yet begun. */
+/* The heap holds runs that are not yet begun. */
 static mg_status start_merge(mg_text_sort *sort, mg_error *error) {
   for (size_t i = sort->heap_size; i--;) {
     MG_TRY(advance(sort, &sort->heap[i], error));
@@ -220,10 +222,10 @@ static mg_status start_merge(mg_text_sort *sort, mg_error *error) {
 mg_status mg_text_sort_next(mg_text_sort *sort, mg_text_record *record, mg_error *error) {
   if (sort->top_taken) {
     MG_TRY(advance(sort, sort->heap, error));
-    if (!sort->heap->record.bytes) sort->heap[0] = sort->heap[--sort->heap_size];
+
     sift_down(sort, 0);
   }
-  sort->top_taken = sort->heap_size > 0;
+  sort->top_taken = sort->heap_size && sort->heap->record.bytes;
   *record = sort->top_taken ? sort->heap->record : (mg_text_record){0};
   return MG_OK;
 }
