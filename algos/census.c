@@ -9,13 +9,12 @@
 #include "sieve.h"
 #include "simple.h"
 
-enum {
-  LEAST_WINDOW = 256 << 10, /* bytes */
-  ALIGNMENT = 64            /* what mg_alloc() may add to a size */
-};
+enum { LEAST_WINDOW = 256 << 10 }; /* bytes */
 
-/* A worker's hash table of the row at hand. Places in that row count from 1, and 0 is none. */
+/* A worker's sieve and hash table of the row at hand. Places in that row count from 1, and 0 is
+ * none. */
 typedef struct mg_census_desk {
+  mg_sieve *sieve;
   uint32_t *first;  /* by the low bits of a vertex: the first place that has them */
   uint32_t *next;   /* by place: the next with the same low bits */
   uint32_t *credit; /* by place: the triangles found so far at that superior */
@@ -25,7 +24,7 @@ typedef struct mg_census_desk {
 static size_t desk_list_length(const mg_census *c) { return (size_t)c->longest + MG_SIEVE_SLACK; }
 
 static size_t desk_bytes(const mg_census *c) {
-  return ((size_t)c->mask + 1 + 3 * desk_list_length(c)) * sizeof(uint32_t);
+  return sizeof(mg_sieve) + ((size_t)c->mask + 1 + 3 * desk_list_length(c)) * sizeof(uint32_t);
 }
 
 static size_t window_bytes_for(const mg_census *c, uint64_t rows, uint64_t edges) {
@@ -42,7 +41,7 @@ void mg_census_setup(mg_run *run, mg_census *c, bool by_arcs) {
 
   c->longest = mg_most_superiors(run);
   for (c->mask = 255; c->mask < 4 * c->longest;) c->mask = 2 * c->mask + 1;
-  mg_reserve_per_worker(run, sizeof(desk) + desk_bytes(c) + 2 * (size_t)ALIGNMENT);
+  mg_reserve_per_worker(run, sizeof(desk) + desk_bytes(c));
   size_t least = window_bytes_for(c, 1, c->longest) + LEAST_WINDOW;
   mg_reserve(run, least, least + window_bytes_for(c, mg_vertex_count(run), mg_edge_count(run)));
 }
@@ -66,14 +65,15 @@ static bool prepare(mg_run *run, mg_census *c) {
   c->count = mg_array_data(run, c->counts);
   c->desks = mg_alloc(run, mg_worker_count(run) * sizeof(desk));
   for (uint32_t worker = 0; mg_running(run) && worker < mg_worker_count(run); worker++) {
-    uint32_t *memory = mg_alloc(run, desk_bytes(c));
-    if (!memory) return false;
-    uint32_t *lists = memory + c->mask + 1;
+    mg_sieve *sieve = mg_alloc(run, desk_bytes(c));
+    if (!sieve) return false;
+    uint32_t *table = (uint32_t *)(sieve + 1);
+    uint32_t *lists = table + c->mask + 1;
     size_t length = desk_list_length(c);
-    c->desks[worker] = (desk){memory, lists, lists + length, lists + 2 * length};
+    c->desks[worker] = (desk){sieve, table, lists, lists + length, lists + 2 * length};
   }
   if (!mg_running(run)) return false;
-  c->window_bytes = mg_alloc_room(run) / ALIGNMENT * ALIGNMENT;
+  c->window_bytes = mg_alloc_room(run);
   c->window = mg_alloc(run, c->window_bytes);
   return c->window;
 }
@@ -119,12 +119,12 @@ static inline void add_count(uint64_t *count, uint64_t triangles) {
 
 /* Finds the triangles of the row at hand whose middle vertex is at place `middle`. It credits their
  * two upper vertices, and returns the credit of the row's own. `arcs` is NULL unless by_arcs. */
-static inline uint32_t close_wedges(const mg_census *c, desk d, mg_sieve *sieve,
-                                    const uint32_t *row, const double *arcs, uint32_t middle) {
+static inline uint32_t close_wedges(const mg_census *c, desk d, uint32_t simd, const uint32_t *row,
+                                    const double *arcs, uint32_t middle) {
   const uint32_t *offset = &c->offset[row[middle - 1] - c->done];
   const uint32_t *above = c->superior + offset[0];
   uint32_t mask = c->mask;
-  uint32_t candidates = sieve(above, offset[1] - offset[0], d.first, mask, d.passed);
+  uint32_t candidates = mg_sieve_pass(d.sieve, simd, above, offset[1] - offset[0], d.passed);
   uint32_t for_row = 0;
   uint32_t for_middle = 0;
   for (uint32_t i = 0; i < candidates; i++) {
@@ -140,6 +140,11 @@ static inline uint32_t close_wedges(const mg_census *c, desk d, mg_sieve *sieve,
   return for_row;
 }
 
+static inline void prefetch_row(const mg_census *c, mg_vertex u) {
+  const uint32_t *above = c->superior + c->offset[u - c->done];
+  for (size_t line = 0; line < 4; line++) __builtin_prefetch(above + 16 * line);
+}
+
 static void count_row(const mg_census *c, const mg_block *block, uint32_t i) {
   const uint32_t *row = block->neighbour + block->begin[i];
   uint32_t length = block->end[i] - block->begin[i];
@@ -153,16 +158,20 @@ static void count_row(const mg_census *c, const mg_block *block, uint32_t i) {
     uint32_t *first = &d.first[row[place - 1] & c->mask];
     d.next[place] = *first;
     *first = place;
+    mg_sieve_add(d.sieve, row[place - 1]);
   }
-  mg_sieve *sieve = mg_sieve_for(block->simd);
   uint64_t found = 0;
-  for (uint32_t middle = from + 1; middle <= to; middle++)
-    found += c->by_arcs ? close_wedges(c, d, sieve, row, block->weight + block->begin[i], middle)
-                        : close_wedges(c, d, sieve, row, NULL, middle);
+  for (uint32_t middle = from + 1; middle <= to; middle++) {
+    if (middle + 1 < to) prefetch_row(c, row[middle + 1]);
+    found += c->by_arcs
+                 ? close_wedges(c, d, block->simd, row, block->weight + block->begin[i], middle)
+                 : close_wedges(c, d, block->simd, row, NULL, middle);
+  }
   add_count(&c->count[block->row[i]], found);
   for (uint32_t place = 1; place <= length; place++) {
     add_count(&c->count[row[place - 1]], d.credit[place]);
     d.credit[place] = d.first[row[place - 1] & c->mask] = 0;
+    mg_sieve_wipe(d.sieve, row[place - 1]);
   }
 }
 

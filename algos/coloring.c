@@ -1,35 +1,33 @@
 /* Greedy colouring of the simple graph, largest degree first.
  *
- * Result: each vertex's colour, from 0: the least that no neighbour which outranks it has.
- * Method: a sweep colours, in the order of the rows, each vertex whose superiors all have colours.
- * Where the store is in degree order, or degrees take few values, a few sweeps finish the graph.
- * Once they stop paying, the rest of the edges are sorted by degree, as in CLIP, and one sweep of
- * that view colours all that is left.
- * Cost: a pass for degrees, sweeps that shrink geometrically, and at most one sort; 8 bytes and a
- * bit a vertex. */
+ * Result: each vertex's colour, from 0. In descending degree, and then ascending id, each takes the
+ * least colour that no neighbour has yet.
+ * Method: Welsh and Powell's, as in CLIP, but sorting only the vertices. A round loads the rows of
+ * as many of the next vertices as fit in a window, and colours them there.
+ * Cost: a pass for degrees, then each row once; 16 bytes and a bit a vertex, and a window of at
+ * least 4 more. */
 #include "catalogue.h"
 #include "simple.h"
 
+#define ROOMY_WINDOW ((size_t)32 << 20) /* bytes: a larger one saves less than its pages cost */
+
 typedef struct {
   mg_edges *edges;
-  mg_array *degrees, *colors;
-  mg_set *waiting;
+  mg_array *degrees, *colors, *order, *cursors;
+  mg_set *loading;
   struct {
-    uint64_t waiting; /* vertices */
-    uint32_t colors;
-    bool stalled;
+    uint32_t done, colors;
   } kept;
 
-  /* Of one sweep. A row's parts arrive in turn, so they can share these. */
-  const uint32_t *degree;
-  uint32_t *color;
-  uint64_t *waiting_bits;
-  mg_vertex *taken_near; /* for each colour, the last vertex that saw it on a superior */
-  mg_vertex blocked;     /* the last vertex that had a superior without a colour */
+  mg_vertex *window;
+  uint32_t capacity;
+  uint32_t *cursor;      /* where a vertex's row ends in the window, so far */
+  mg_vertex *taken_near; /* at colour + 1: the last vertex that saw that colour on a neighbour */
 } coloring;
 
+/* A vertex's colour is at most the number of its neighbours that come before it. */
 static size_t palette_bytes(const mg_run *run) {
-  return ((size_t)mg_most_superiors(run) + 1) * sizeof(mg_vertex);
+  return ((size_t)mg_most_superiors(run) + 2) * sizeof(mg_vertex);
 }
 
 static void setup(mg_run *run, void *state) {
@@ -37,94 +35,93 @@ static void setup(mg_run *run, void *state) {
   c->edges = mg_neighbours_new(run, 0);
   c->degrees = mg_array_new(run, sizeof(uint32_t), 0);
   c->colors = mg_array_new(run, sizeof(uint32_t), 0);
-  c->waiting = mg_set_new(run, 0);
-  mg_reserve(run, palette_bytes(run), palette_bytes(run));
+  c->order = mg_array_new(run, sizeof(mg_vertex), 0);
+  c->cursors = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
+  c->loading = mg_set_new(run, MG_TRANSIENT);
+  size_t least = palette_bytes(run) + mg_vertex_count(run) * sizeof(mg_vertex);
+  size_t rows = 2 * mg_edge_count(run) * sizeof(mg_vertex);
+  mg_reserve(run, least, least + (rows < ROOMY_WINDOW ? rows : ROOMY_WINDOW));
   mg_keep(run, &c->kept, sizeof c->kept);
 }
 
-static void enlist(void *context, const mg_slice *slice) {
-  const uint32_t *degree = slice->data[0];
-  uint32_t *color = slice->data[1];
-  for (uint32_t i = 0; i < slice->count; i++) {
-    color[i] = degree[i] ? MG_NONE : 0;
-    if (!degree[i]) mg_bit_remove(context, slice->first + i);
-  }
-}
-
+/* A counting sort by degree, of the vertices in ascending id. It borrows the other arrays. */
 static void start(mg_run *run, void *state) {
   coloring *c = state;
   mg_count_neighbours(run, c->edges, c->degrees);
-  mg_set_fill(run, c->waiting, true);
-  mg_use uses[] = {{c->degrees, MG_READ}, {c->colors, MG_WRITE}};
-  mg_map(run, &(mg_map_op){sizeof(mg_map_op), enlist, mg_set_bits(run, c->waiting), uses, 2});
-  c->kept.waiting = mg_vertex_count(run);
-  c->kept.colors = 1;
-}
-
-/* Notes the colours of the superiors in row i, and returns whether each has one. */
-static bool note_superiors(coloring *c, const mg_block *block, uint32_t i) {
-  mg_vertex v = block->row[i];
-  for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
-    mg_vertex u = block->neighbour[e];
-    if (!mg_outranks(c->degree, u, v)) continue;
-    if (c->color[u] == MG_NONE) return false;
-    c->taken_near[c->color[u]] = v;
+  mg_load(run, c->order, MG_ORDINAL);
+  const uint32_t *degree = mg_array_data(run, c->degrees);
+  mg_vertex *order = mg_array_data(run, c->order);
+  mg_vertex *by_id = mg_array_data(run, c->colors);
+  uint32_t *end = mg_array_data(run, c->cursors); /* of each degree's places in the order */
+  if (!mg_running(run)) return;
+  uint32_t vertices = mg_vertex_count(run);
+  for (mg_vertex v = 0; v < vertices; v++) {
+    by_id[order[v]] = v;
+    end[degree[v]]++;
   }
-  return true;
+  for (uint32_t d = vertices - 1; d > 0; d--) end[d - 1] += end[d];
+  for (uint32_t i = vertices; i-- > 0;) order[--end[degree[by_id[i]]]] = by_id[i];
+  mg_array_fill(run, c->colors, &(uint32_t){MG_NONE});
 }
 
-static void color_rows(void *context, const mg_block *block) {
-  coloring *c = context;
-  for (uint32_t i = 0; i < block->count; i++) {
-    mg_vertex v = block->row[i];
-    if (v == c->blocked || !note_superiors(c, block, i)) {
-      c->blocked = v;
-    } else if (i + 1 < block->count || !block->unfinished) {
-      uint32_t color = 0;
-      while (c->taken_near[color] == v) color++;
-      c->color[v] = color;
-      if (color >= c->kept.colors) c->kept.colors = color + 1;
-      mg_bit_remove(c->waiting_bits, v);
-    }
-  }
-}
-
-/* A vertex that a sweep left waiting has a superior, so it keeps a row in the view. */
-static void by_degree(void *context, const mg_block *block, uint64_t *keys) {
+static void copy_rows(void *context, const mg_block *block) {
   const coloring *c = context;
   for (uint32_t i = 0; i < block->count; i++) {
-    mg_vertex v = block->row[i];
-    for (uint32_t e = block->begin[i]; e < block->end[i]; e++) {
-      bool needed = c->color[v] == MG_NONE && mg_outranks(c->degree, block->neighbour[e], v);
-      keys[e] = needed ? UINT32_MAX - c->degree[v] : MG_DELETE;
-    }
+    uint32_t length = block->end[i] - block->begin[i];
+    uint32_t at = __atomic_fetch_add(&c->cursor[block->row[i]], length, __ATOMIC_RELAXED);
+    memcpy(c->window + at, block->neighbour + block->begin[i], length * sizeof(mg_vertex));
   }
+}
+
+/* Loads the rows that come next, each with room for a self-loop. Returns their end in the order. */
+static uint32_t load_window(mg_run *run, coloring *c, const mg_vertex *order,
+                            const uint32_t *degree) {
+  uint64_t *loading = mg_set_bits(run, c->loading);
+  if (!loading) return 0;
+  mg_set_fill(run, c->loading, false);
+  uint32_t end = c->kept.done;
+  for (uint32_t at = 0, vertices = mg_vertex_count(run); end < vertices; end++) {
+    mg_vertex v = order[end];
+    if (degree[v] >= c->capacity - at) break;
+    loading[v / 64] |= UINT64_C(1) << v % 64;
+    c->cursor[v] = at;
+    at += degree[v] + 1;
+  }
+  mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), c->edges, copy_rows, c, c->loading});
+  return end;
+}
+
+static void allocate(mg_run *run, coloring *c) {
+  c->taken_near = mg_alloc(run, palette_bytes(run));
+  size_t room = mg_alloc_room(run) / sizeof(mg_vertex);
+  c->capacity = room < UINT32_MAX ? (uint32_t)room : UINT32_MAX;
+  c->window = mg_alloc(run, c->capacity * sizeof(mg_vertex));
+  if (c->taken_near) memset(c->taken_near, 0xff, palette_bytes(run));
 }
 
 static bool step(mg_run *run, void *state) {
   coloring *c = state;
-  c->degree = mg_array_data(run, c->degrees);
-  c->color = mg_array_data(run, c->colors);
-  c->waiting_bits = mg_set_bits(run, c->waiting);
-  if (!c->taken_near) c->taken_near = mg_alloc(run, palette_bytes(run));
-  if (!c->taken_near) return false;
-  memset(c->taken_near, 0xff, palette_bytes(run));
-  c->blocked = MG_NONE;
+  if (!c->window) allocate(run, c);
+  const uint32_t *degree = mg_array_data(run, c->degrees);
+  const mg_vertex *order = mg_array_data(run, c->order);
+  uint32_t *color = mg_array_data(run, c->colors);
+  c->cursor = mg_array_data(run, c->cursors);
+  uint32_t end = load_window(run, c, order, degree);
+  if (!mg_running(run)) return false;
 
-  uint64_t left = 0;
-  mg_scan_op sweep = {sizeof sweep, c->edges, color_rows, c, .flags = MG_ORDERED};
-  if (c->kept.stalled) {
-    sweep.edges = mg_view(run, &(mg_view_op){sizeof(mg_view_op), c->edges, by_degree, c, true,
-                                             .name = "coloring-by-degree"});
-  } else {
-    sweep.rows = c->waiting;
-    sweep.remaining = &left;
+  mg_vertex *taken_near = c->taken_near;
+  for (uint32_t at = 0; c->kept.done < end; c->kept.done++) {
+    mg_vertex v = order[c->kept.done];
+    for (uint32_t e = at, row_end = c->cursor[v]; e < row_end; e++)
+      taken_near[color[c->window[e]] + 1] = v; /* MG_NONE wraps round to the unused slot 0 */
+    uint32_t least = 0;
+    while (taken_near[least + 1] == v) least++;
+    color[v] = least;
+    if (least == c->kept.colors) c->kept.colors++;
+    at += degree[v] + 1;
   }
-  if (!mg_scan(run, &sweep)) return false;
-  c->kept.stalled = left > c->kept.waiting - c->kept.waiting / 8;
-  c->kept.waiting = left;
-  mg_set_progress(run, 1 - (double)left / mg_vertex_count(run));
-  return left > 0;
+  mg_set_progress(run, (double)end / mg_vertex_count(run));
+  return end < mg_vertex_count(run);
 }
 
 static void finish(mg_run *run, void *state) {

@@ -1,37 +1,37 @@
 /* Strongly connected components.
  *
  * Result: each vertex's component, named by its smallest id.
- * Method: contract cycles until heights prove that none is left. Each group of vertices has a
- * height, that of the longest path known out of it, and an heir, the next group on that path. An
- * edge that leads down is on no cycle unless another edge does not, so a pass collects only the
- * others. When a batch is full, Tarjan's search runs over it and the heirs: it merges the groups on
- * each cycle, and raises the heights until all those edges lead down. Every batch merges or raises
- * something, and a pass that collects nothing ends the run.
- * Cost: a few passes over the out-edges, whatever the depth of the graph and its order in the
+ * Method: contract cycles until depths prove that none is left. Each group of vertices has a depth,
+ * the length of the longest path known into it, and a parent, the group before it on that path. Any
+ * cycle has an edge that does not lead deeper, so a pass collects only those. When a batch is full,
+ * Tarjan's search runs backwards over it and the parents: it merges the groups on each cycle, and
+ * deepens the rest until all those edges lead deeper. Every batch merges or deepens something, and
+ * a pass that finds no such edge ends the run.
+ * Cost: a few passes over the out-edges, however long the paths and whatever tparent order in the
  * store; 28 bytes a vertex, and a batch of 2 to 32 more. */
 #include "catalogue.h"
 
 #define CLOSED MG_NONE /* in `low` */
 
 typedef struct {
-  mg_vertex target;
-  uint32_t next; /* of the same group's edges; they count from 1, and 0 is none */
+  mg_vertex source;
+  uint32_t next; /* of the edges into the same group; they count from 1, and 0 is none */
 } batched;
 
-enum { GROUP, HEIGHT, HEIR, FIRST, LOW, CALLER, OPEN, ARRAYS };
+enum { GROUP, DEPTH, PARENT, FIRST, LOW, CALLER, OPEN, ARRAYS };
 
 typedef struct {
   mg_edges *out;
   mg_array *arrays[ARRAYS];
   uint32_t vertices;
   uint32_t *group; /* a union-find forest. All that follows is by a group's root */
-  uint32_t *height;
-  mg_vertex *heir;
+  uint32_t *depth;
+  mg_vertex *parent;
 
   batched *batch;
   uint32_t *first;
-  uint32_t capacity, used;
-  uint64_t searches; /* in this pass */
+  uint32_t capacity, limit, used;
+  bool unsettled; /* this pass has met an edge that does not lead deeper */
 
   /* Tarjan's search, without recursion. */
   mg_vertex *open; /* the stack of groups that have been entered and have no component yet */
@@ -45,7 +45,7 @@ static void setup(mg_run *run, void *state) {
   s->vertices = mg_vertex_count(run);
   s->out = mg_edges_new(run, MG_OUT, 0);
   for (int i = 0; i < ARRAYS; i++)
-    s->arrays[i] = mg_array_new(run, sizeof(uint32_t), i <= HEIR ? 0 : MG_TRANSIENT);
+    s->arrays[i] = mg_array_new(run, sizeof(uint32_t), i <= PARENT ? 0 : MG_TRANSIENT);
   mg_needs_memory(run);
   /* A search visits every vertex, so a batch must be of that order to pay for it. */
   size_t least = (size_t)s->vertices / 4 + 64;
@@ -53,7 +53,7 @@ static void setup(mg_run *run, void *state) {
 }
 
 static bool find_arrays(mg_run *run, scc *s) {
-  uint32_t **data[ARRAYS] = {&s->group, &s->height, &s->heir, &s->first,
+  uint32_t **data[ARRAYS] = {&s->group, &s->depth,  &s->parent, &s->first,
                              &s->low,   &s->caller, &s->open};
   for (int i = 0; i < ARRAYS; i++) *data[i] = mg_array_data(run, s->arrays[i]);
   return mg_running(run);
@@ -63,33 +63,33 @@ static void start(mg_run *run, void *state) {
   scc *s = state;
   if (!find_arrays(run, s)) return;
   for (mg_vertex v = 0; v < s->vertices; v++) s->group[v] = v;
-  mg_array_fill(run, s->arrays[HEIR], &(mg_vertex){MG_NONE});
+  mg_array_fill(run, s->arrays[PARENT], &(mg_vertex){MG_NONE});
 }
 
 /* ---- Searching a batch ---- */
 
-/* Returns the first edge to follow, that to the old heir. The height is worked out anew. */
+/* Returns the first edge to follow, that from the old parent. The depth is worked out anew. */
 static mg_vertex enter(scc *s, mg_vertex v, mg_vertex caller) {
-  mg_vertex heir = s->heir[v];
+  mg_vertex parent = s->parent[v];
   s->open[s->opened++] = v;
   s->low[v] = s->opened;
   s->caller[v] = caller;
-  s->heir[v] = MG_NONE;
-  s->height[v] = 0;
-  return heir;
+  s->parent[v] = MG_NONE;
+  s->depth[v] = 0;
+  return parent;
 }
 
 static mg_vertex take_edge(scc *s, mg_vertex v) {
   if (!s->first[v]) return MG_NONE;
   batched edge = s->batch[s->first[v]];
   s->first[v] = edge.next;
-  return edge.target;
+  return edge.source;
 }
 
-static void raise_to(scc *s, mg_vertex v, uint32_t height, mg_vertex heir) {
-  if (height <= s->height[v]) return;
-  s->height[v] = height;
-  s->heir[v] = heir;
+static void deepen(scc *s, mg_vertex v, uint32_t depth, mg_vertex parent) {
+  if (depth <= s->depth[v]) return;
+  s->depth[v] = depth;
+  s->parent[v] = parent;
 }
 
 static void close_component(scc *s, mg_vertex root) {
@@ -97,14 +97,15 @@ static void close_component(scc *s, mg_vertex root) {
     member = s->open[--s->opened];
     s->low[member] = CLOSED;
     s->group[member] = root;
-    raise_to(s, root, s->height[member], s->heir[member]);
+    deepen(s, root, s->depth[member], s->parent[member]);
   }
 }
 
 static void search_from(scc *s, mg_vertex v) {
   for (mg_vertex w = enter(s, v, MG_NONE);;) {
     if (w == MG_NONE) w = take_edge(s, v);
-    if (w == MG_NONE) { /* return to the caller, whose edge to v is then judged */
+    if (w != MG_NONE) w = mg_find(s->group, w);
+    if (w == MG_NONE) { /* return to the caller, whose edge from v is then judged */
       if (s->open[s->low[v] - 1] == v) close_component(s, v);
       w = v;
       v = s->caller[w];
@@ -116,22 +117,37 @@ static void search_from(scc *s, mg_vertex v) {
       continue;
     }
     if (s->low[w] == CLOSED)
-      raise_to(s, v, s->height[s->group[w]] + 1, s->group[w]);
+      deepen(s, v, s->depth[s->group[w]] + 1, s->group[w]);
     else if (s->low[w] < s->low[v])
       s->low[v] = s->low[w];
     w = MG_NONE;
   }
 }
 
+/* Small batches first: on a skewed graph they merge the core, and most edges then fall inside it.
+ */
 static void search_batch(scc *s) {
   memset(s->low, 0, s->vertices * sizeof *s->low);
   for (mg_vertex v = 0; v < s->vertices; v++)
     if (s->group[v] == v && !s->low[v]) search_from(s, v);
   s->used = 0;
-  s->searches++;
+  s->limit = s->limit < s->capacity / 2 ? 2 * s->limit : s->capacity;
 }
 
 /* ---- Passes ---- */
+
+/* Takes an edge between two groups that does not lead deeper. One that goes back to the parent
+ * closes a cycle at once; the edges batched under the child then come up again in the next pass. */
+static void collect(scc *s, mg_vertex from, mg_vertex to) {
+  s->unsettled = true;
+  if (s->parent[from] != MG_NONE && mg_find(s->group, s->parent[from]) == to) {
+    s->group[from] = to;
+  } else if (!s->first[to] || s->batch[s->first[to]].source != from) {
+    s->batch[++s->used] = (batched){from, s->first[to]};
+    s->first[to] = s->used;
+    if (s->used == s->limit) search_batch(s);
+  }
+}
 
 static void collect_edges(void *context, const mg_block *block) {
   scc *s = context;
@@ -140,11 +156,8 @@ static void collect_edges(void *context, const mg_block *block) {
     for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
       if (s->group[block->neighbour[e]] == from) continue;
       mg_vertex to = mg_find(s->group, block->neighbour[e]);
-      if (to == from || s->height[to] < s->height[from]) continue;
-      s->batch[++s->used] = (batched){to, s->first[from]};
-      s->first[from] = s->used;
-      if (s->used < s->capacity) continue;
-      search_batch(s);
+      if (to == from || s->depth[to] > s->depth[from]) continue;
+      collect(s, from, to);
       from = mg_find(s->group, from);
     }
   }
@@ -154,17 +167,15 @@ static bool step(mg_run *run, void *state) {
   scc *s = state;
   if (!find_arrays(run, s)) return false;
   if (!s->batch) {
-    size_t links = mg_alloc_room(run) / 64 * 64 / sizeof(batched);
-    s->capacity = (uint32_t)(links < UINT32_MAX ? links : UINT32_MAX) - 1;
+    size_t room = mg_alloc_room(run) / sizeof(batched);
+    s->capacity = (uint32_t)(room < UINT32_MAX ? room : UINT32_MAX) - 1;
+    s->limit = s->vertices / 4 < s->capacity ? s->vertices / 4 + 1 : s->capacity;
     s->batch = mg_alloc(run, ((size_t)s->capacity + 1) * sizeof(batched));
   }
-  s->searches = 0;
-  if (!mg_scan(run,
-               &(mg_scan_op){sizeof(mg_scan_op), s->out, collect_edges, s, .flags = MG_ORDERED}))
-    return false;
-  if (s->used) search_batch(s);
-  /* The first pass starts with nothing leading down: if one batch held it all, none was missed. */
-  return s->searches > (mg_round(run) == 0 && s->capacity > mg_edges_size(s->out) ? 1 : 0);
+  s->unsettled = false;
+  mg_scan_op pass = {sizeof pass, s->out, collect_edges, s, .flags = MG_ORDERED};
+  if (mg_scan(run, &pass) && s->used) search_batch(s);
+  return s->unsettled;
 }
 
 static void finish(mg_run *run, void *state) {

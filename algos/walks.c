@@ -49,7 +49,7 @@ static void setup(mg_run *run, void *state) {
   w->walker_bytes = sizeof(walker) + ((size_t)w->length + 1) * sizeof(mg_vertex);
   w->line_bytes = ((size_t)w->length + 1) * sizeof(mg_cell);
   /* A batch costs some work for every vertex, which a byte a vertex of walkers outweighs. */
-  size_t least = w->line_bytes + w->walker_bytes + mg_vertex_count(run) + 256;
+  size_t least = w->line_bytes + w->walker_bytes + mg_vertex_count(run);
   mg_reserve(run, least, least + (w->total < MG_NONE ? w->total : MG_NONE) * w->walker_bytes);
 }
 
@@ -158,7 +158,7 @@ static void finish(mg_run *run, void *state) {
   w->occupied_bits = mg_set_bits(run, w->occupied);
   mg_vertex *start = mg_array_data(run, w->starts);
   mg_cell *line = mg_alloc(run, w->line_bytes);
-  size_t batch = mg_alloc_room(run) / 64 * 64 / w->walker_bytes;
+  size_t batch = mg_alloc_room(run) / w->walker_bytes;
   if (batch > MG_NONE) batch = MG_NONE;
   w->walkers = mg_alloc(run, batch * w->walker_bytes);
   if (!mg_running(run)) return;

@@ -19,39 +19,37 @@ static void mis_is_independent_and_maximal(void **state) {
   try_shapes(*state, &(trial){"mis", check_mis}, 400, false);
 }
 
-/* Greedy by degree: each lower colour is on a neighbour of at least the same degree. */
+/* Welsh and Powell's own form: give one colour at a time to every vertex that can take it. */
 static void check_coloring(const trial *t, const graph *g, const outcome *o) {
   (void)t;
   uint32_t *degree = simple_degrees(g);
-  double greatest = 0;
-  for (uint32_t v = 0; v < g->n; v++) {
-    bool *taken = zeroed(g->n, sizeof *taken);
-    for (uint32_t u = 0; u < g->n; u++) {
-      if (!adjacent(g, u, v)) continue;
-      assert_true(cell(o, u, 1) != cell(o, v, 1));
-      if (degree[u] >= degree[v]) taken[(size_t)cell(o, u, 1)] = true;
+  uint32_t *waiting = zeroed(g->n, sizeof *waiting);
+  uint32_t *given = zeroed(g->n, sizeof *given);
+  uint32_t left = 0;
+  for (uint32_t d = g->n; d-- > 0;)
+    for (uint32_t v = 0; v < g->n; v++)
+      if (degree[v] == d) waiting[left++] = v;
+  uint32_t color = 0;
+  for (; left > 0; color++) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < left; i++) {
+      bool barred = false;
+      for (uint32_t j = 0; j < count; j++) barred |= adjacent(g, waiting[i], given[j]);
+      if (barred)
+        waiting[i - count] = waiting[i];
+      else
+        assert_same(cell(o, given[count++] = waiting[i], 1), color);
     }
-    for (size_t color = 0; color < (size_t)cell(o, v, 1); color++) assert_true(taken[color]);
-    greatest = fmax(greatest, cell(o, v, 1));
-    free(taken);
+    left -= count;
   }
-  assert_same(summary(o, "colors"), greatest + 1);
+  assert_same(summary(o, "colors"), color);
   free(degree);
+  free(waiting);
+  free(given);
 }
 
 static void coloring_is_greedy_by_degree(void **state) {
-  try_shapes(*state, &(trial){"coloring", check_coloring}, 400, false);
-}
-
-/* Degrees that wander along a band leave few vertices ready in any one sweep. */
-static void coloring_sorts_when_sweeps_stall(void **state) {
-  uint64_t seed = 1;
-  graph g = graph_new(900, true, false);
-  for (uint32_t u = 0; u < g.n; u++)
-    for (uint32_t v = u + 1; v < g.n && v < u + 150; v++)
-      if (random_below(&seed, 2)) graph_add(&g, u, v, 1);
-  try_graph(*state, &(trial){"coloring", check_coloring}, &g);
-  graph_free(&g);
+  try_shapes(*state, &(trial){"coloring", check_coloring, .room = 4096}, 400, false);
 }
 
 static double simple_weight(const graph *g, uint32_t u, uint32_t v) {
@@ -144,8 +142,9 @@ static void kcore_is_the_greatest_fixpoint(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      sandbox_test(mis_is_independent_and_maximal),   sandbox_test(coloring_is_greedy_by_degree),
-      sandbox_test(coloring_sorts_when_sweeps_stall), sandbox_test(mst_weighs_what_prims_does),
+      sandbox_test(mis_is_independent_and_maximal),
+      sandbox_test(coloring_is_greedy_by_degree),
+      sandbox_test(mst_weighs_what_prims_does),
       sandbox_test(kcore_is_the_greatest_fixpoint),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -43,11 +43,11 @@ static void check_lcc(const trial *t, const graph *g, const outcome *o) {
 
 /* The room leaves the dense shapes several windows. */
 static void triangles_are_counted_at_each_corner(void **state) {
-  try_shapes(*state, &(trial){"triangles", check_triangles, .room = 32 << 10}, 200, false);
+  try_shapes(*state, &(trial){"triangles", check_triangles, .room = 84 << 10}, 200, false);
 }
 
 static void lcc_counts_arcs_among_neighbours(void **state) {
-  try_shapes(*state, &(trial){"lcc", check_lcc, .room = 32 << 10}, 200, true);
+  try_shapes(*state, &(trial){"lcc", check_lcc, .room = 84 << 10}, 200, true);
 }
 
 static void check_wheel(const trial *t, const graph *g, const outcome *o) {
@@ -62,7 +62,7 @@ static void a_wheel_has_a_triangle_a_spoke(void **state) {
     graph_add(&g, 0, v, 1);
     graph_add(&g, v, v % (g.n - 1) + 1, 1);
   }
-  try_graph(*state, &(trial){"triangles", check_wheel, .room = 128 << 10}, &g);
+  try_graph(*state, &(trial){"triangles", check_wheel, .room = 200 << 10}, &g);
   graph_free(&g);
 }
 
