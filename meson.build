@@ -49,7 +49,12 @@ millgraph_dep = declare_dependency(
   link_with: get_option('default_library') == 'static' ? core : libraries.get_shared_lib(),
   include_directories: include_directories('include'))
 meson.override_dependency('millgraph', millgraph_dep)
-import('pkgconfig').generate(libraries,
+
+# Spelled out, since Meson would also list the dependencies of which only the headers are used.
+import('pkgconfig').generate(
+  libraries: ['-L${libdir}', '-lmillgraph'],
+  requires_private: ['libisal', 'liblz4', 'liblzma', 'liburing', 'libxxhash', 'libzstd'],
+  libraries_private: ['-lbz2', '-ldl', '-lm', '-pthread'],
   name: 'Millgraph',
   filebase: 'millgraph',
   description: 'Graph analytics on one machine, for graphs larger than its memory')

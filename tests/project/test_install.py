@@ -81,7 +81,7 @@ class Installed(unittest.TestCase):
                 with self.subTest(example=example.name, flags=wanted):
                     flags = ["-shared", "-fPIC", *self.flags(*wanted)]
                     self.at_home(*CC, example.name, "-o", "plug-in.so", *flags)
-                    name = re.search(r'\.name = "([^"]+)"', example.read_text())[1]
+                    name = example.stem
                     options = ["--set", "algorithm.plugin=./plug-in.so", "--report", "report.json"]
                     rows = self.at_home(self.mgrun, name, "edges.txt", *options).splitlines()
                     self.assertEqual([row.split()[0] for row in rows], ["vertex", *"12345"])
@@ -90,8 +90,7 @@ class Installed(unittest.TestCase):
 
     def test_cpp_links_the_static_library(self):
         (self.home / "first.cpp").write_text(FIRST_BUILTIN)
-        # Only Millgraph's own dependencies: theirs come with their shared libraries.
-        flags = self.flags("--cflags", "--libs", "--static", "--maximum-traverse-depth=3")
+        flags = self.flags("--cflags", "--libs", "--static")
         flags[flags.index("-lmillgraph")] = "-l:libmillgraph.a"
         self.at_home(*CXX, "first.cpp", "-o", "first", *flags)
         self.assertEqual(run(self.home / "first"), "pagerank\n")
