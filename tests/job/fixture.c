@@ -13,6 +13,7 @@ mg_job *job_from(sandbox *box, const char *const *pairs) {
   assert_ok(box, mg_job_observe(job, &observer, &box->error));
   assert_ok(box, mg_job_set(job, "run.scratch", box->folder, &box->error));
   assert_ok(box, mg_job_set(job, "run.threads", "2", &box->error));
+  assert_ok(box, mg_job_set(job, "run.memory", "32MiB", &box->error));
   for (; *pairs; pairs += 2) assert_ok(box, mg_job_set(job, pairs[0], pairs[1], &box->error));
   return job;
 }
