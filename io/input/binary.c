@@ -57,7 +57,7 @@ static mg_status parse_weighted(const mg_reader *reader, const void *context, mg
     memcpy(&record, chunk->bytes + i * sizeof record, sizeof record);
     if (!isfinite(record.weight)) {
       mg_fault fault;
-      (void)mg_fault_set(&fault, NULL, "the weight of this record is not a finite number");
+      mg_fault_describe(&fault, NULL, "the weight of this record is not a finite number");
       MG_TRY(mg_reader_bad_row(reader, worker, chunk->first + i, &fault, error));
       continue;
     }

@@ -143,12 +143,12 @@ mg_status mg_source_transcode(mg_source *source, mg_encoding encoding, mg_error 
   if (skip_mark(top, MG_UTF8_MARK)) return MG_OK;
   if (skip_mark(top, "\xFF\xFE"))
     encoding = MG_ENCODING_UTF16_LE;
-  else if (skip_mark(top, "\xFE\xFF"))
+  else if (skip_mark(top, "\xFE\xFF") ||
+           (encoding == MG_ENCODING_UTF16 && unmarked_utf16(top) == MG_ENCODING_UTF16_BE))
     encoding = MG_ENCODING_UTF16_BE;
   else if (encoding == MG_ENCODING_AUTO)
     encoding = unmarked_utf16(top);
-  else if (encoding == MG_ENCODING_UTF16 && unmarked_utf16(top) == MG_ENCODING_UTF16_BE)
-    encoding = MG_ENCODING_UTF16_BE;
+
   if (encoding == MG_ENCODING_AUTO || encoding == MG_ENCODING_UTF8) return MG_OK;
   const char *name = encoding == MG_ENCODING_WINDOWS_1252 ? "Windows-1252" : "UTF-16";
   transcoder *coder = mg_source_push(source, &layer, name, error);

@@ -149,6 +149,7 @@ static mg_status read_graph(mg_reader *reader, const mg_input_files *files, mg_e
   const mg_graph_settings *settings = reader->settings;
   reader->file_count = files->count;
   reader->total_bytes = files->standard_input ? 0 : files->bytes;
+  MG_TRY(mg_reader_open(reader, reader->total_bytes, error));
   if (settings->vertices) {
     reader->settings = reader->vertex_settings;
     MG_TRY(reserve_for(reader, settings->vertices, error));
@@ -156,7 +157,6 @@ static mg_status read_graph(mg_reader *reader, const mg_input_files *files, mg_e
   }
   for (size_t i = 0; i < files->count && files->count > 1; i++)
     MG_TRY(reserve_for(reader, files->paths[i], error));
-  MG_TRY(mg_reader_open(reader, reader->total_bytes, error));
   MG_TRY(read_edges(reader, files, error));
   if (settings->vertices) {
     reader->settings = reader->vertex_settings;

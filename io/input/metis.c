@@ -78,9 +78,9 @@ static mg_status read_row(metis *file, uint64_t vertex, mg_error *error) {
       break;
     }
     if (!mg_parse_count(field.bytes, field.length, &neighbour) || neighbour - 1 >= file->vertices) {
-      (void)mg_fault_set(&fault, NOT_METIS,
-                         "the neighbour \"%s\" is not a number from 1 to %" PRIu64,
-                         mg_excerpt_of(field.bytes, field.length).text, file->vertices);
+      mg_fault_describe(&fault, NOT_METIS,
+                        "the neighbour \"%s\" is not a number from 1 to %" PRIu64,
+                        mg_excerpt_of(field.bytes, field.length).text, file->vertices);
       break;
     }
     if (file->weighted) {

@@ -116,7 +116,7 @@ static const char *language_name(const char *start) {
 mg_status mg_refuse_foreign_text(const mg_source *source, const char *bytes, size_t size,
                                  bool format_given, mg_error *error) {
   if (is_binary(bytes, size)) return refuse_binary(source, error);
-  char start[START_BYTES];
+  char start[START_BYTES] = "";
   take_start(start, bytes, bytes + size);
   if (starts_with(start, "version https://git-lfs."))
     return mg_invalid(error, "%s is a Git LFS pointer, not the data. Fetch that with git lfs pull.",

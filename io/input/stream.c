@@ -3,8 +3,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <poll.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -13,6 +13,7 @@
 #include "io/input/words.h"
 
 #define POLL_MILLISECONDS 100
+#define SINK_BYTES (4 * MG_MIB) /* what an import needs beside a decoder, at the least */
 
 void mg_allowance_close(mg_allowance *allowance) {
   mg_budget_refund(allowance->env->budget, allowance->held);
@@ -37,11 +38,21 @@ mg_status mg_allowance_reserve(mg_allowance *allowance, size_t size, mg_error *e
 
 mg_status mg_stream_charge(mg_stream *stream, size_t size, const char *what, mg_error *error) {
   if (size <= stream->charged) return MG_OK;
-  char purpose[512];
-  (void)snprintf(purpose, sizeof purpose, "%s of %s", what, stream->source->name);
-  MG_TRY(use(stream->source->allowance, size - stream->charged, purpose, error));
-  stream->charged = size;
-  return MG_OK;
+  mg_allowance *allowance = stream->source->allowance;
+  size_t more = size - stream->charged;
+  if (use(allowance, more, what, error) == MG_OK) {
+    stream->charged = size;
+    return MG_OK;
+  }
+  const mg_env *env = allowance->env;
+  size_t room = mg_budget_room(env->budget) + allowance->held - allowance->used;
+  uint64_t enough =
+      env->memory - MG_MIN(room, env->memory) + MG_MIN(more, SIZE_MAX / 2) + SINK_BYTES;
+  return mg_invalid(error,
+                    "run.memory is too small: %s of %s needs %s. Raise it to at least %" PRIu64
+                    " MiB, or unpack the file first.",
+                    what, stream->source->name, mg_size_text(size).text,
+                    mg_divide_up(enough, MG_MIB));
 }
 
 void *mg_source_push(mg_source *source, const mg_layer *layer, const char *name, mg_error *error) {

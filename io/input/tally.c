@@ -4,13 +4,12 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-bool mg_fault_set(mg_fault *fault, const char *advice, const char *format, ...) {
+void mg_fault_describe(mg_fault *fault, const char *advice, const char *format, ...) {
   va_list values;
   va_start(values, format);
   (void)vsnprintf(fault->cause, sizeof fault->cause, format, values);
   va_end(values);
   fault->advice = advice;
-  return false;
 }
 
 static void merge_bad_row(mg_row_tally *into, size_t held, const mg_bad_row *row) {

@@ -14,8 +14,10 @@ typedef struct {
   const char *advice; /* a sentence, or NULL */
 } mg_fault;
 
-/* Fills the fault and returns false. */
-bool mg_fault_set(mg_fault *fault, const char *advice, const char *format, ...) MG_PRINTF(3, 4);
+/* Fills the fault, and yields false. */
+#define mg_fault_set(...) (mg_fault_describe(__VA_ARGS__), false)
+void mg_fault_describe(mg_fault *fault, const char *advice, const char *format, ...)
+    MG_PRINTF(3, 4);
 
 typedef enum {
   MG_SEEN_WORD,    /* an id that is not a number */
