@@ -11,20 +11,20 @@
 
 #define AT_POSITION UINT64_MAX
 
-static mg_status adopt(mg_file *file, int fd, const char *path, mg_error *error) {
-  *file = (mg_file){fd, strdup(path)};
-  if (file->path) return MG_OK;
-  (void)close(fd);
-  return mg_failed(error, ENOMEM, "cannot open %s", path);
-}
-
 mg_status mg_file_open(mg_file *file, const char *path, int flags, mg_error *error) {
   *file = (mg_file){0};
+  char *name = strdup(path); /* first, so that a failure never leaves a new file behind */
+  if (!name) return mg_failed(error, ENOMEM, "cannot open %s", path);
   int fd;
   do fd = open(path, flags | O_CLOEXEC, 0666);
   while (fd < 0 && errno == EINTR);
-  if (fd < 0) return mg_failed(error, errno, "cannot open %s", path);
-  return adopt(file, fd, path, error);
+  if (fd < 0) {
+    int cause = errno;
+    free(name);
+    return mg_failed(error, cause, "cannot open %s", path);
+  }
+  *file = (mg_file){fd, name};
+  return MG_OK;
 }
 
 mg_status mg_file_temporary(mg_file *file, const char *folder, mg_error *error) {
@@ -35,7 +35,10 @@ mg_status mg_file_temporary(mg_file *file, const char *folder, mg_error *error) 
   if (fd < 0 && (fd = mkostemp(path, O_CLOEXEC)) >= 0) (void)unlink(path);
   if (fd < 0) return mg_failed(error, errno, "cannot make a temporary file in %s", folder);
   (void)snprintf(path, sizeof path, "a temporary file in %s", folder);
-  return adopt(file, fd, path, error);
+  *file = (mg_file){fd, strdup(path)};
+  if (file->path) return MG_OK;
+  (void)close(fd);
+  return mg_failed(error, ENOMEM, "cannot open %s", path);
 }
 
 void mg_file_close(mg_file *file) {
