@@ -6,6 +6,7 @@
 #include <lz4.h>
 #include <zstd.h>
 
+#include "base/bitmap.h"
 #include "base/clock.h"
 #include "sched/codec.h"
 
@@ -135,6 +136,19 @@ void mg_cache_admit(mg_run *run, mg_extent *extent) {
   if (!cache || cache->codec != MG_CACHE_RAW) return;
   extent->memory = claim(cache, mg_extent_bytes(extent));
   extent->cached = extent->memory;
+}
+
+void mg_cache_follow(mg_run *run, const mg_edges *edges) {
+  struct mg_cache *cache = run->cache;
+  if (!cache || cache->codec != MG_CACHE_RAW) return;
+  uint64_t held = 0;
+  uint64_t missing = 0;
+  for (const mg_extent *extent = edges->extents; extent < edges->extents + edges->extent_count;
+       extent++)
+    if (mg_bits_any(edges->wanted, extent->first_block, extent->first_block + extent->blocks))
+      *(extent->cached ? &held : &missing) += mg_extent_bytes(extent);
+  if (missing > cache->size - cache->used && missing > held && held + missing <= cache->size)
+    empty(run);
 }
 
 bool mg_cache_wants_packing(mg_run *run, const mg_extent *extent) {

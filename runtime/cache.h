@@ -20,6 +20,10 @@ mg_status mg_cache_unpack(mg_run *run, const mg_extent *extent, uint32_t evaluat
 /* After a pass over all edges, with the evaluators' summed time: settles `auto`. */
 void mg_cache_review(mg_run *run, double compute_time);
 
+/* Before a pass over edges->wanted whose work moves on through the store, as peeling does: if a
+ * full raw cache holds little of that work and could hold it all, it starts afresh. */
+void mg_cache_follow(mg_run *run, const mg_edges *edges);
+
 /* Empties the cache and gives back its memory. It opens again when it is next used. */
 void mg_cache_close(mg_run *run);
 

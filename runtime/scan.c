@@ -5,6 +5,7 @@
  * blocks. */
 #include "base/clock.h"
 #include "runtime/array.h"
+#include "runtime/cache.h"
 #include "runtime/pass.h"
 
 typedef struct {
@@ -185,6 +186,7 @@ static void choose_blocks(scanning *scan) {
   if (!run->skips) return;
   mg_want_rows(edges, scan->rows, run->active);
   scan->pass.selective = true;
+  if (scan->drains) mg_cache_follow(run, edges);
   if (scan->pass.ordered && !scan->whole) scan->pass.narrow = narrow;
   /* Work that spreads locally will soon need the rest of the extent. */
   for (uint32_t i = 0; scan->drains && run->local && run->reenters && i < edges->extent_count;
@@ -217,11 +219,15 @@ static void scan_seams(scanning *scan) {
   *skipped = before; /* the first pass has counted every block */
 }
 
+/* Few rows are usually left, so this goes from one to the next and not through the index. */
 static void drop_between_blocks(const mg_edges *edges, uint64_t *rows) {
-  uint64_t first = 0;
-  for (uint64_t b = 0; b < edges->set->blocks; first = edges->index[b++].last_row + 1ULL)
-    drop_rowless(rows, first, edges->index[b].first_row);
-  drop_rowless(rows, first, mg_vertex_count(edges->run));
+  uint64_t vertices = mg_vertex_count(edges->run);
+  for (uint64_t row = 0; (row = mg_bits_find(rows, row, vertices, true)) < vertices;) {
+    uint64_t b = mg_block_of_row(edges, (mg_vertex)row);
+    bool found = b < edges->set->blocks;
+    drop_rowless(rows, row, found ? edges->index[b].first_row : vertices);
+    row = found ? edges->index[b].last_row + 1ULL : vertices;
+  }
 }
 
 static bool well_formed(mg_run *run, const mg_scan_op *op) {
