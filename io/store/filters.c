@@ -10,7 +10,7 @@ struct mg_filters {
   mg_budget *budget;
   uint8_t *arena; /* starts with room for the largest filter, if not all fit */
   size_t capacity, used;
-  const mg_filter **kept; /* by shard */
+  const void **kept; /* each shard's mg_filter, or NULL */
 };
 
 mg_status mg_filter_read(const mg_edge_set *set, uint32_t shard, mg_filter *filter,
@@ -37,7 +37,7 @@ mg_status mg_filters_open(const mg_edge_set *set, mg_budget *budget, size_t allo
     total += size;
     largest = MG_MAX(largest, size);
   }
-  size_t table = mg_round_up(set->shard_count * sizeof(mg_filter *), MG_PAGE) + MG_PAGE;
+  size_t table = mg_round_up(set->shard_count * sizeof(void *), MG_PAGE) + MG_PAGE;
   size_t room = mg_round_down(allowance - MG_MIN(allowance, table), MG_PAGE);
   MG_TRY(MG_TAKE(budget, *filters, 1, "the filters", error));
   mg_filters *own = *filters;

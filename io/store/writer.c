@@ -13,7 +13,8 @@ uint64_t mg_shard_edges_for(uint64_t edges) {
 static mg_status prepare(mg_writer *writer, mg_error *error) {
   const mg_writer_options *options = &writer->recipe.options;
   mg_budget *budget = writer->env->budget;
-  MG_TRY(MG_TAKE(budget, writer->segments, options->workers, "coding blocks", error));
+  writer->segments = mg_take(budget, options->workers * sizeof(void *), "coding blocks", error);
+  if (!writer->segments) return mg_refusal(error);
   size_t share = MG_MAX(options->memory / options->workers, MG_WRITER_WORKER_BYTES);
   for (uint32_t worker = 0; worker < options->workers; worker++)
     MG_TRY(mg_segment_open(writer, share, &writer->segments[worker], error));
@@ -49,7 +50,7 @@ static void close_segments(mg_writer *writer) {
   uint32_t workers = writer->recipe.options.workers;
   for (uint32_t worker = 0; writer->segments && worker < workers; worker++)
     mg_segment_close(writer->segments[worker]);
-  MG_GIVE(writer->env->budget, writer->segments, workers);
+  mg_give(writer->env->budget, writer->segments, workers * sizeof(void *));
   writer->segments = NULL;
 }
 

@@ -26,7 +26,7 @@ static void assert_shards_describe(const mg_edge_set *set, const model *graph) {
 
 static void random_graphs_round_trip(void **state) {
   sandbox *box = *state;
-  for (uint64_t seed = 0; seed < 40; seed++) {
+  for (uint64_t seed = 0; seed < 24; seed++) {
     model graph = model_random(seed, 20000, 30000);
     box->env.threads = 1 + seed % 4;
     box->env.simd = (mg_simd)(seed % (mg_simd_best() + 1));

@@ -3,6 +3,7 @@
  * them: it must fail cleanly or give values in range, and return all its memory. */
 #include <fcntl.h>
 #include <isa-l/crc.h>
+#include <sanitizer/asan_interface.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -47,6 +48,32 @@ unsigned int crc32_iscsi(unsigned char *buffer, int len, unsigned int init_crc) 
 
 static void require(bool holds) {
   if (!holds) abort();
+}
+
+/* Fresh pages from the sanitizer would take most of each run. So these stand in for mg_take and
+ * mg_give, and cut aligned blocks with poisoned gaps from an arena that each run starts again. */
+void *arena_take(mg_budget *from, size_t size, const char *what,
+                 mg_error *refusal) __asm__("__wrap_mg_take");
+void arena_give(mg_budget *to, void *memory, size_t size) __asm__("__wrap_mg_give");
+
+static _Alignas(64) char arena[64 * MG_MIB];
+static size_t arena_used;
+
+void *arena_take(mg_budget *from, size_t size, const char *what, mg_error *refusal) {
+  if (mg_budget_charge(from, size, what, refusal)) return NULL;
+  char *memory = arena + arena_used;
+  size_t span = mg_round_up(size, 64) + MG_PAGE;
+  arena_used += span;
+  require(arena_used <= sizeof arena);
+  __asan_poison_memory_region(memory, span);
+  __asan_unpoison_memory_region(memory, size);
+  return memset(memory, 0, size);
+}
+
+void arena_give(mg_budget *to, void *memory, size_t size) {
+  if (!memory) return;
+  __asan_poison_memory_region(memory, size);
+  mg_budget_refund(to, size);
 }
 
 int LLVMFuzzerInitialize(int *count, char ***arguments) {
@@ -146,6 +173,7 @@ static void build_views(const mg_store *store) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (!size) return 0;
+  arena_used = 0;
   size_t which = data[0] % STORES;
   env.simd = (mg_simd)(data[0] / STORES % (mg_simd_best() + 1));
   edit edits[MOST_EDITS];
