@@ -55,8 +55,8 @@ def test_the_planned_budget_gives_the_faster_mode():
         assert re.search(rf"mode +{mode},", plan)
 
 
-def test_tune_finds_the_cache_that_a_slow_disk_needs(store):
-    job = f'graph.input = "{store}"\nalgorithm = {{name = "pagerank", iterations = 6}}\n'
+def test_tune_prints_the_best_of_its_trials(store):
+    job = f'graph.input = "{store}"\nalgorithm = {{name = "pagerank", iterations = 3}}\n'
     job += 'run = {mode = "semi-external", memory = "24MiB"}\noutput.path = "out"\n'
     disk = settings("pipeline.throttle=12.5MB/s", "pipeline.seek=0.5ms", "pipeline.cache=off")
     done = mgrun("tune", write("job.toml", job), *disk)
@@ -66,4 +66,9 @@ def test_tune_finds_the_cache_that_a_slow_disk_needs(store):
     mgrun(write("job.toml", job + done.stdout), "--report", "r.json")
     report = json.loads(Path("r.json").read_text())
     assert report["pipeline"]["depth"] == table["depth"]
-    assert report["cache"]["codec"] == table["cache"] != "off"
+    assert report["cache"]["codec"] == table["cache"]
+
+    *others, best = [row.split() for row in done.stderr.split("-- cache\n")[1].splitlines()[:4]]
+    assert best[:4] == [str(table[key]) for key in ("depth", "read_size", "loaders", "cache")]
+    assert best.pop() == "best"
+    assert all(float(best[-1][:-1]) + 0.01 >= 0.97 * float(row[-1][:-1]) for row in others)

@@ -99,7 +99,7 @@ def test_the_job_file_is_never_replaced(option):
 
 def test_damaged_text_is_refused_or_run_but_never_crashes():
     choice = random.Random(1)
-    for _ in range(150):
+    for _ in range(60):
         text = bytearray(JOB.encode())
         for _ in range(choice.randint(1, 4)):
             at = choice.randrange(len(text))

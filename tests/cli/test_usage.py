@@ -115,6 +115,15 @@ def test_help_that_cannot_be_written_is_an_error():
         assert subprocess.run([MGRUN, "help"], stdout=full, stderr=subprocess.PIPE).returncode == 1
 
 
+def test_closed_streams_never_write_into_the_store(chain):
+    def close_streams():
+        os.close(1), os.close(2)
+
+    command = [MGRUN, "wcc", chain, "--store", "g.mg"]
+    assert subprocess.run(command, preexec_fn=close_streams).returncode == 1
+    assert "whole" in mgrun("verify", "g.mg").stderr
+
+
 def test_a_name_cannot_drive_the_terminal():
     message = refusal("wcc", "\x1b]0;title\x07\x9b.txt")
     assert "\\x1b]0;title\\x07\\u009b.txt" in message and "\x1b" not in message

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "runtime/job/command.h"
+#include "runtime/job/keys.h"
 #include "runtime/job/options.h"
 #include "runtime/job/spelling.h"
 #include "tools/mgrun/commands.h"
@@ -101,10 +102,6 @@ static void put_section(const mg_section *section) {
   }
 }
 
-static const mg_key *key_at(const mg_algorithm *algorithm, uint32_t index) {
-  return (const mg_key *)((const char *)algorithm->keys + (size_t)index * algorithm->key_size);
-}
-
 static void put_key(const mg_key *key, const char *algorithm) {
   printf("algorithm.%s = %s", key->name, mg_key_placeholder(key));
   if (algorithm) printf("  (%s)", algorithm);
@@ -126,7 +123,7 @@ static void put_algorithm(const mg_algorithm *algorithm) {
     puts("\n    It also runs in external mode, with its vertex values on disk.");
   for (uint32_t i = 0; i < algorithm->key_count; i++) {
     putchar('\n');
-    put_key(key_at(algorithm, i), NULL);
+    put_key(mg_key_at(algorithm, i), NULL);
   }
 }
 
@@ -184,8 +181,8 @@ static void search_algorithms(search *self) {
     if (is_topic(self, algorithm->name)) put_algorithm(algorithm);
     for (uint32_t k = 0; k < algorithm->key_count; k++) {
       char name[96];
-      (void)snprintf(name, sizeof name, "algorithm.%s", key_at(algorithm, k)->name);
-      if (is_topic(self, name)) put_key(key_at(algorithm, k), algorithm->name);
+      (void)snprintf(name, sizeof name, "algorithm.%s", mg_key_at(algorithm, k)->name);
+      if (is_topic(self, name)) put_key(mg_key_at(algorithm, k), algorithm->name);
     }
   }
 }

@@ -9,6 +9,7 @@
 
 #include "base/file.h"
 #include "runtime/job/command.h"
+#include "runtime/job/keys.h"
 #include "runtime/job/options.h"
 #include "runtime/job/spelling.h"
 #include "tools/mgrun/commands.h"
@@ -38,8 +39,7 @@ static reading reading_of(const pass *self, const char *key) {
     return READ_NAMES;
   if (option) return option->type <= MG_OPTION_TEXTS ? READ_TEXT : READ_VALUE;
   for (uint32_t i = 0; self->algorithm && i < self->algorithm->key_count; i++) {
-    const mg_key *own = (const mg_key *)((const char *)self->algorithm->keys +
-                                         (size_t)i * self->algorithm->key_size);
+    const mg_key *own = mg_key_at(self->algorithm, i);
     if (strcmp(own->name, key + strlen("algorithm.")) != 0) continue;
     if (own->type == MG_KEY_VERTEX) return READ_ID;
     if (own->type == MG_KEY_VERTICES) return READ_NAMES;

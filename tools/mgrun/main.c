@@ -1,6 +1,8 @@
 /* mgrun: finds the command, runs it, and turns its status into the exit code. */
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/console.h"
@@ -65,7 +67,15 @@ static mg_status dispatch(mg_arguments *arguments, mg_error *error) {
   return command->body(arguments, error);
 }
 
+/* A stream that was closed must not lend its number to a store's file, which would then get the
+ * notices or the results. Each stand-in is opened the wrong way round, so that using it fails. */
+static void hold_closed_streams(void) {
+  for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+    if (fcntl(fd, F_GETFD) < 0) (void)open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int argc, char **argv) {
+  hold_closed_streams();
   mg_signals_prepare();
   mg_error error;
   mg_arguments arguments;
