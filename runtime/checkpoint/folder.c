@@ -100,7 +100,6 @@ mg_status mg_checkpoint_draft(const char *folder, uint64_t identity, mg_file *dr
       if (claim(draft)) return MG_OK;
       mg_file_close(draft);
     } else if (failure.cause != ENOENT && failure.cause != EEXIST) {
-      (void)unlink(path); /* it may have been made before memory ran out */
       *error = failure;
       return MG_FAILED;
     }
