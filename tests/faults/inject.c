@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <execinfo.h>
 #include <fcntl.h>
 #include <liburing.h>
 #include <pthread.h>
@@ -14,11 +15,14 @@
 #include "io/device/device.h"
 
 #define POISON 0xa5
+#define STACK_FRAMES 9 /* that tell one call from another, the wrappers' own included */
+#define MOST_STACKS 8192
 
 static fault_plan plan;
 static atomic_bool armed;
 static _Thread_local bool in_hook;
 static atomic_uint_fast64_t calls[CALL_KINDS], injected, dice;
+static atomic_bool struck;
 static atomic_int_fast64_t mapped;
 
 static const struct {
@@ -35,6 +39,7 @@ void faults_arm(fault_plan wanted) {
   plan = wanted;
   for (int kind = 0; kind < CALL_KINDS; kind++) calls[kind] = 0;
   injected = 0;
+  struck = false;
   dice = mg_mix(plan.noise);
   armed = true;
 }
@@ -54,13 +59,32 @@ static bool refuse(int cause) {
   return true;
 }
 
+/* Strikes at most once a run, and once a program for each stack and way of failing. */
+static bool strikes_novel(void) {
+  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+  static uint64_t seen[MOST_STACKS];
+  static size_t seen_count;
+  void *frames[STACK_FRAMES];
+  uint64_t stack = plan.kind * 2U + plan.lasting;
+  for (int i = backtrace(frames, STACK_FRAMES); i-- > 0;)
+    stack = mg_mix(stack + (uintptr_t)frames[i]);
+  pthread_mutex_lock(&lock);
+  size_t at = 0;
+  while (at < seen_count && seen[at] != stack) at++;
+  bool strikes = at == seen_count && at < MOST_STACKS && !atomic_exchange(&struck, true);
+  if (strikes) seen[seen_count++] = stack;
+  pthread_mutex_unlock(&lock);
+  return strikes;
+}
+
 /* Counts a call. If it is to fail, sets errno. */
 static bool fails(call_kind kind) {
   if (!active()) return false;
   uint64_t number = ++calls[kind];
-  if (kind != plan.kind || !plan.nth) return false;
-  if (number != plan.nth && !(plan.lasting && number > plan.nth)) return false;
-  return refuse(plan.cause ? plan.cause : kinds[kind].cause);
+  if (kind != plan.kind) return false;
+  bool strikes = struck ? plan.lasting : plan.novel ? strikes_novel() : number == plan.nth;
+  if (strikes) struck = true;
+  return strikes && refuse(plan.cause ? plan.cause : kinds[kind].cause);
 }
 
 static uint64_t roll(uint64_t sides) { return mg_mix(++dice) % sides; }

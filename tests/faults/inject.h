@@ -23,6 +23,7 @@ typedef enum { DIRECT_WORKS, DIRECT_REFUSED_AT_OPEN, DIRECT_REFUSED_IN_USE } dir
 typedef struct {
   call_kind kind;
   uint64_t nth; /* the call of that kind that fails, from 1; 0 for none */
+  bool novel;   /* instead, the first whose call stack this program has not yet failed */
   bool lasting; /* every later one fails too */
   int cause;    /* 0 for the kind's usual errno */
 

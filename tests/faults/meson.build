@@ -12,11 +12,13 @@ foreach call : ['malloc', 'calloc', 'realloc', 'aligned_alloc', 'strdup', 'strnd
                 'io_uring_peek_batch_cqe']
   wrapped += '-Wl,--wrap=' + call
 endforeach
-fault_support = static_library('fault_support', 'inject.c', dependencies: test_deps)
+fault_support = static_library('fault_support',
+  'checks.c', 'inject.c', 'power.c', 'scene.c', 'tree.c', dependencies: test_deps)
 
-foreach name : ['channel']
+foreach name : ['channel', 'calls', 'power', 'hosts']
   test('faults_' + name,
     executable('faults_' + name, 'test_' + name + '.c', dependencies: test_deps,
-      link_whole: fault_support, link_with: test_support, link_args: wrapped),
+      link_whole: fault_support, link_with: test_support, link_args: wrapped,
+      c_args: get_option('b_sanitize') == 'none' ? [] : ['-DSAMPLED=true']),
     suite: ['faults'], timeout: 300)
 endforeach
