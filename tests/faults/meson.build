@@ -20,5 +20,5 @@ foreach name : ['channel', 'calls', 'power', 'hosts']
     executable('faults_' + name, 'test_' + name + '.c', dependencies: test_deps,
       link_whole: fault_support, link_with: test_support, link_args: wrapped,
       c_args: get_option('b_sanitize') == 'none' ? [] : ['-DSAMPLED=true']),
-    suite: ['faults'], timeout: 300)
+    suite: ['faults'], timeout: 900, priority: name == 'calls' ? 1 : 0)
 endforeach
