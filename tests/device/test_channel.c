@@ -142,7 +142,7 @@ static void the_emulated_disk_charges_for_bytes_and_seeks(void **state) {
 
 static void the_emulated_disk_keeps_order_and_yields_to_a_stop(void **state) {
   sandbox *box = *state;
-  atomic_bool stop = true;
+  static atomic_bool stop = true;
   box->env.stop = &stop;
   for (size_t b = 0; b < MG_COUNT(backends); b++) {
     rig at = open_rig(box, (mg_pipeline_settings){.backend = backends[b], .throttle = 1});
