@@ -100,11 +100,23 @@ static uint32_t elect_by_tally(cdlp *c, const mg_block *block, uint32_t i) {
   return winner;
 }
 
+/* After the first steps most labels are safe in this way. Where one is not, the loads, which wait
+ * on no branch, have at least brought the neighbours' labels into the cache. */
+static bool has_majority(const cdlp *c, const mg_block *block, uint32_t i) {
+  uint32_t own = c->label[block->row[i]];
+  uint64_t same = 0;
+  for (size_t e = block->begin[i], end = block->end[i]; e < end; e++)
+    same += c->label[block->neighbour[e]] == own;
+  uint64_t others = block->end[i] - block->begin[i] - same;
+  return same > (block->weight ? 2 * others : others); /* if each of those has two votes */
+}
+
 static void relabel_rows(void *context, const mg_block *block) {
   cdlp *c = context;
   uint32_t changed = 0;
   for (uint32_t i = 0; i < block->count; i++) {
     mg_vertex v = block->row[i];
+    if (has_majority(c, block, i)) continue;
     bool hashed = block->end[i] - block->begin[i] <= LONGEST_HASHED;
     c->next[v] = hashed ? elect_by_table(c, block, i) : elect_by_tally(c, block, i);
     changed += c->next[v] != c->label[v];
@@ -120,7 +132,7 @@ static bool step(mg_run *run, void *state) {
   c->tally = mg_array_data(run, c->tallies);
   c->loop = mg_set_bits(run, c->loops);
   if (!mg_running(run) || !c->steps) return false;
-  memcpy(c->next, c->label, mg_vertex_count(run) * sizeof(uint32_t)); /* for those with no row */
+  memcpy(c->next, c->label, mg_vertex_count(run) * sizeof(uint32_t));
   double changed = 0;
   mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), c->edges, relabel_rows, c, .sums = &changed,
                              .sum_count = 1});

@@ -11,7 +11,10 @@
 
 #include "catalogue.h"
 
-enum { LANES = 16 }; /* registers united at once; also the fewest that a counter has */
+enum {
+  LANES = 16, /* registers united at once; also the fewest that a counter has */
+  AHEAD = 12  /* edges, at which counters are prefetched */
+};
 
 typedef struct {
   mg_edges *out;
@@ -80,13 +83,21 @@ static void start(mg_run *run, void *state) {
   mg_array_set(run, d->pairs, 0, &(double){d->vertices});
 }
 
+static inline void prefetch(const uint8_t *counter, size_t size) {
+  __builtin_prefetch(counter);
+  __builtin_prefetch(counter + size - 1);
+}
+
 static void unite_rows(void *context, const mg_block *block, const void *source, void *unions) {
   size_t size = ((const diameter *)context)->registers;
   const uint8_t *counter = source;
+  uint32_t last = block->end[block->count - 1];
   for (uint32_t i = 0; i < block->count; i++) {
     uint8_t *into = (uint8_t *)unions + block->row[i] * size;
-    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++)
+    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
+      if (e + AHEAD < last) prefetch(counter + block->neighbour[e + AHEAD] * size, size);
       unite(into, counter + block->neighbour[e] * size, size);
+    }
   }
 }
 

@@ -7,8 +7,8 @@
  * Tarjan's search runs backwards over it and the parents: it merges the groups on each cycle, and
  * deepens the rest until all those edges lead deeper. Every batch merges or deepens something, and
  * a pass that finds no such edge ends the run.
- * Cost: a few passes over the out-edges, however long the paths and whatever tparent order in the
- * store; 28 bytes a vertex, and a batch of 2 to 32 more. */
+ * Cost: a few passes over the out-edges, or some tens in a dense graph without cycles, however long
+ * the paths are; 28 bytes a vertex, and a batch of 2 to 32 more. */
 #include "catalogue.h"
 
 #define CLOSED MG_NONE /* in `low` */
