@@ -73,7 +73,7 @@ static void wait_at(const walks *w, uint32_t index, mg_vertex v) {
 
 typedef struct {
   const double *weight; /* NULL when all edges are equally likely */
-  uint32_t edges, stride;
+  uint32_t edges, stride, milestones;
   double total;
   double before[MILESTONES]; /* the sum of the weights before edge i * stride */
 } choice;
@@ -81,10 +81,12 @@ typedef struct {
 static void weigh(choice *c) {
   c->stride = c->edges / MILESTONES + 1;
   c->total = 0;
-  for (size_t e = 0, i = 0; e < c->edges; i++) {
-    c->before[i] = c->total;
+  c->milestones = 0;
+  size_t e = 0;
+  do { /* no row is empty */
+    c->before[c->milestones++] = c->total;
     for (size_t end = e + c->stride; e < end && e < c->edges; e++) c->total += c->weight[e];
-  }
+  } while (e < c->edges);
 }
 
 /* The first edge at which the running sum passes the draw, so never one that weighs nothing. */
@@ -94,7 +96,7 @@ static uint32_t choose(const choice *c, uint64_t random) {
   double draw = fraction * c->total;
   if (!(draw < c->total)) draw = nextafter(c->total, 0);
   uint32_t low = 0;
-  for (uint32_t high = (c->edges - 1) / c->stride; low < high;) {
+  for (uint32_t high = c->milestones - 1; low < high;) {
     uint32_t middle = (low + high + 1) / 2;
     if (c->before[middle] <= draw)
       low = middle;

@@ -52,7 +52,8 @@ static int descending(const void *a, const void *b) {
 static double *spectrum(const graph *g) {
   size_t n = g->n;
   double *a = zeroed(n * n, sizeof *a);
-  for (size_t i = 0; i < n * n; i++) a[i] = entry(g, (uint32_t)(i / n), (uint32_t)(i % n));
+  for (uint32_t u = 0; u < n; u++)
+    for (uint32_t v = 0; v < n; v++) a[u * n + v] = entry(g, u, v);
   for (bool rotated = true; rotated;) {
     rotated = false;
     for (size_t p = 0; p < n; p++)
