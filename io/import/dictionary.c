@@ -94,6 +94,8 @@ static mg_status grow(mg_dictionary *dictionary, mg_error *error) {
   dictionary->cells = cells;
   dictionary->size = size;
   for (const cell *from = old.cells; from < old.cells + old.size; from++) {
+    if (from + GROUP < old.cells + old.size && is_long(from[GROUP]))
+      __builtin_prefetch(long_id(&old, from[GROUP]).bytes);
     if (!from->high) continue;
     uint32_t hash = is_long(*from) ? make_probe(long_id(&old, *from)).hash : hash_short(*from);
     size_t at = home(dictionary, hash);

@@ -3,10 +3,11 @@
 
 #include "io/import/numbering.h"
 
-#define DENSE_SLACK 65536    /* slots that any graph may leave unused */
-#define SIGNED_IDS 1024      /* converted at a time */
-#define LEAST_BYTES_A_ROW 4  /* of scratch, for all but the most repetitive input */
-#define SPOOL_BYTES_A_ROW 24 /* seldom more; what does not fit the arena goes to a file */
+#define DENSE_SLACK 65536            /* slots that any graph may leave unused */
+#define SIGNED_IDS 1024              /* converted at a time */
+#define LEAST_BYTES_A_ROW 4          /* of scratch, for all but the most repetitive input */
+#define UNSIZED_ARENA (128 * MG_MIB) /* for a pipe or a feed, which may as well be tiny */
+#define SPOOL_BYTES_A_ROW 24         /* seldom more; what does not fit the arena goes to a file */
 
 /* A reader may have more workers than the import has memory for, so they share these. */
 typedef struct {
@@ -38,7 +39,7 @@ static mg_status begin(void *context, const mg_input_facts *facts, uint32_t work
   MG_TRY(mg_foresee_scratch(env, facts->size * LEAST_BYTES_A_ROW, error));
   import->expected_rows = facts->size;
   size_t arena = MG_MIN(import->arena_memory, mg_budget_room(env->budget) / 3);
-  if (facts->size) arena = MG_MIN(arena, facts->size * SPOOL_BYTES_A_ROW + 2 * MG_MIB);
+  arena = MG_MIN(arena, facts->size ? facts->size * SPOOL_BYTES_A_ROW + 2 * MG_MIB : UNSIZED_ARENA);
   MG_TRY(mg_spool_open(&import->spool, env, arena, error));
   MG_TRY(MG_TAKE(env->budget, in->writers, env->threads, "the import", error));
   for (intake_writer *own = in->writers; own < in->writers + env->threads; own++) {

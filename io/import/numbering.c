@@ -40,7 +40,7 @@ mg_status mg_numbering_open(mg_importer *import, mg_numbering **numbering, mg_er
   made->rows.lane_a_writer = true;
   MG_TRY(MG_TAKE(env->budget, made->writers, env->threads, "the table of ids", error));
   size_t room = mg_room_beside_pass(env) / 32 * 31;
-  if (import->expected_rows) room = MG_MIN(room, AMPLE_BYTES + import->expected_rows * 1024);
+  room = MG_MIN(room, import->expected_rows ? AMPLE_BYTES + import->expected_rows * 1024 : MG_GIB);
   MG_TRY(mg_text_sort_open(env->threads, room / 4, env, &made->ids, error));
   room -= MG_MIN(room, MG_MAX(room / 4, MG_SORT_LEAST_MEMORY));
   made->dictionary_bytes = room / env->threads;

@@ -20,7 +20,8 @@ uint32_t mg_sort_writers(size_t memory, uint32_t threads) {
 
 /* Splits the allowance between the stage, the work block and the spill's arena. */
 static void share_memory(mg_sort *sort) {
-  size_t memory = MG_MAX(sort->options.memory, MG_SORT_LEAST_MEMORY);
+  size_t least = MG_MAX(MG_SORT_LEAST_MEMORY, sort->dealer_count * MG_SORT_LEAST_A_WRITER);
+  size_t memory = MG_MAX(sort->options.memory, least);
   uint64_t expected = sort->options.expected * sort->record_bytes;
   size_t stage = MG_MIN(memory / 8, STAGE_BYTES);
   if (expected <= MG_MIN(memory / 3, STAGE_BYTES)) stage = MG_MAX(stage, expected + expected / 4);

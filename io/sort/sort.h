@@ -7,7 +7,8 @@
 #include "base/env.h"
 #include "io/sort/spill.h"
 
-#define MG_SORT_LEAST_MEMORY MG_MIB /* a smaller allowance is raised to this */
+#define MG_SORT_LEAST_MEMORY MG_MIB           /* a smaller allowance is raised to this */
+#define MG_SORT_LEAST_A_WRITER (256 * MG_KIB) /* and to this for each writer */
 #define MG_SORT_MOST_WORDS 2048
 #define MG_SORT_MOST_SPANS 256
 

@@ -122,6 +122,18 @@ static void several_writers_and_wrong_hints(void **state) {
   }
 }
 
+static void writers_in_the_least_memory_for_their_number(void **state) {
+  sandbox *box = *state;
+  box->env.threads = 16;
+  for (uint32_t writers = 4; writers <= 16; writers *= 4)
+    check(box,
+          (mg_sort_options){.words = 2,
+                            .key_words = 1,
+                            .writers = writers,
+                            .memory = writers * MG_SORT_LEAST_A_WRITER},
+          200000, ASCENDING, writers);
+}
+
 static void wide_records(void **state) {
   static const uint32_t widths[] = {4, 5, 130, MG_SORT_MOST_WORDS};
   for (size_t i = 0; i < MG_COUNT(widths); i++)
@@ -157,6 +169,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(every_shape_of_keys_in_the_least_memory),
       sandbox_test(several_writers_and_wrong_hints),
+      sandbox_test(writers_in_the_least_memory_for_their_number),
       sandbox_test(wide_records),
       sandbox_test(what_fits_needs_no_scratch_folder),
       sandbox_test(a_missing_scratch_folder_is_an_error),
