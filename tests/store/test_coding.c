@@ -54,7 +54,7 @@ static edge_list fill_page(mg_encoder *encoder, uint64_t *seed, uint8_t *page) {
   uint32_t gap_bits = random_below(seed, 33);
   uint32_t row = 0;
   for (bool full = false; !full;) {
-    uint32_t neighbours[1024];
+    uint32_t neighbours[1024] = {0};
     uint32_t length = 1 + random_bits(seed, length_bits);
     uint32_t count = 0;
     for (uint64_t next = random_bits(seed, gap_bits); count < length && next <= UINT32_MAX;
