@@ -90,7 +90,7 @@ MG_API uint32_t mg_vertex_count(const mg_run *run);
 MG_API uint64_t mg_edge_count(const mg_run *run); /* an undirected edge counts once */
 MG_API bool mg_is_directed(const mg_run *run);
 MG_API bool mg_is_weighted(const mg_run *run);
-MG_API uint32_t mg_worker_count(const mg_run *run); /* kernels run as workers 0 to this - 1 */
+MG_API uint32_t mg_worker_count(const mg_run *run); /* of kernels; in setup, an upper bound */
 MG_API uint64_t mg_round(const mg_run *run);        /* rounds finished, resumed ones included */
 MG_API bool mg_running(const mg_run *run);          /* false after a failure or a stop */
 

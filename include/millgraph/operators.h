@@ -24,7 +24,7 @@ enum {
   MG_ARCS = 4        /* MG_SIMPLE, weighted by how many of u -> v and v -> u exist: 1 or 2 */
 };
 
-/* Edges for mg_scan(), mg_view() and mg_relax(). */
+/* Edges for mg_scan() and mg_view(). It implies mg_needs_memory(). */
 MG_API mg_edges *mg_edges_new(mg_run *run, mg_direction direction, uint32_t flags);
 /* Edges for mg_pull(), with the largest element sizes of its sources and accumulators. */
 MG_API mg_edges *mg_edges_for_pull(mg_run *run, mg_direction direction, uint32_t flags,

@@ -33,6 +33,7 @@ bool mg_take_number(mg_field field, char decimal, const char *what, double *valu
 
 /* The weight in a NetworkX dictionary. It is 1 if there is none, as in NetworkX itself. */
 static bool take_attribute(mg_field field, double *weight, mg_fault *fault) {
+  if (!field.bytes) return true;
   const char *end = field.bytes + field.length;
   const char *at = memmem(field.bytes, field.length, "'weight':", 9);
   if (!at) at = memmem(field.bytes, field.length, "\"weight\":", 9);

@@ -41,7 +41,9 @@ static void name_values(mg_run *run, void *state) {
   mg_column(run, "value", MG_COLUMN_F64, ((probe *)state)->values);
 }
 
-static void run_probe(trial *t, mg_algorithm algorithm) {
+static void run_probe(trial *t, mg_algorithm stages) {
+  static mg_algorithm algorithm; /* it must outlive the job */
+  algorithm = stages;
   algorithm.size = sizeof algorithm;
   algorithm.interface = MG_INTERFACE;
   algorithm.key_size = sizeof(mg_key);
