@@ -226,7 +226,7 @@ static void interleave(mg_pass *pass, const uint32_t *order) {
   uint32_t next[2] = {0};
   for (uint32_t i = 0; i < edges->extent_count; i++) {
     mg_extent *extent = &edges->extents[i];
-    extent->was_held = held(extent);
+    extent->was_held = !extent->passed && held(extent); /* else a discharger may be packing it */
     total[extent->was_held] += !extent->passed;
   }
   while (dealt[0] + dealt[1] < total[0] + total[1]) {
