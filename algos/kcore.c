@@ -24,6 +24,7 @@ typedef struct {
     mg_vertex alive_end; /* none from here on is alive */
     uint64_t peeling;
   } kept;
+  uint32_t limit;
   uint32_t *degree;
   uint64_t *peeling_bits;
   uint32_t *losses; /* for each worker, the neighbours that each hub has lost in this round */
@@ -32,6 +33,7 @@ typedef struct {
 
 static void setup(mg_run *run, void *state) {
   kcore *k = state;
+  k->limit = mg_key_count(run, "limit") ? (uint32_t)mg_key_integer(run, "limit") : MG_NONE;
   k->edges = mg_neighbours_new(run, MG_WHOLE_ROWS);
   k->cores = mg_array_new(run, sizeof(uint32_t), 0);
   k->alive = mg_set_new(run, 0);
@@ -69,11 +71,17 @@ static uint32_t gather_level(kcore *k, uint64_t *alive, uint32_t level) {
   return least;
 }
 
-/* Rises to the least degree that is left, and returns false if no vertex is. */
+/* Rises to the least degree that is left, and returns false if no vertex under the limit is. */
 static bool next_level(mg_run *run, kcore *k) {
   uint64_t *alive = mg_set_bits(run, k->alive);
   uint32_t least = gather_level(k, alive, k->kept.level + 1);
   if (least == MG_NONE) return false;
+  if (least >= k->limit) {
+    k->kept.level = k->limit;
+    for (mg_vertex v = 0; v < k->kept.alive_end; v++)
+      if (k->degree[v] > k->limit) k->degree[v] = k->limit;
+    return false;
+  }
   if (least > k->kept.level + 1) gather_level(k, alive, least);
   k->kept.level = least;
   return true;
@@ -150,11 +158,19 @@ static void finish(mg_run *run, void *state) {
   mg_summary(run, "max_core", k->kept.level);
 }
 
+static const mg_key keys[] = {
+    {"limit", MG_KEY_INTEGER, NULL, "stop at this core: its vertices all get this number",
+     .least = 1, .most = 4e9},
+};
+
 const mg_algorithm mg_algorithm_kcore = {
     .size = sizeof(mg_algorithm),
     .interface = MG_INTERFACE,
     .name = "kcore",
     .help = "each vertex's core number",
+    .keys = keys,
+    .key_count = sizeof keys / sizeof *keys,
+    .key_size = sizeof(mg_key),
     .state_size = sizeof(kcore),
     .setup = setup,
     .start = start,

@@ -11,7 +11,7 @@ from harness.graphs import Graph
 Report = dict[str, Any]
 WHOLE_RESULT = ("bfs", "sssp", "kcore")  # their answers need every row
 NO_TOP = ("mst", "walks", "diameter", "simulation")
-SUMMARIES = ("triangles", "max_core", "communities", "matches", "weight", "walks")
+SUMMARIES = ("triangles", "communities", "matches", "weight", "walks")
 
 
 def figures_of(report: Report, disk_rate: float) -> dict[str, float]:

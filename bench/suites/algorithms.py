@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from engines.millgraph import job
+from engines.questions import CORE
 from harness.graphs import Graph
 from harness.model import MIB, Case, Row, Trial, at_most, faster, figure, seconds
 from suites.stage import Stage, pagerank
@@ -28,6 +29,7 @@ def plug_in(stage: Stage) -> Case:
 def against_peers(stage: Stage) -> list[Case]:
     large, medium = stage.kron(24).undirected(), stage.kron(22).undirected()
     mis, kcore = (seconds(stage.millgraph.trial(job(a, large, 512))) for a in ("mis", "kcore"))
+    limited = seconds(stage.millgraph.trial(job("kcore", large, 512, f"algorithm.limit={CORE}")))
     one_core = seconds(stage.acgraph.kcore(large, 256))
     triangles = stage.millgraph.trial(job("triangles", medium, 256), slow=True)
     gap = stage.gap.triangles(medium)
@@ -35,11 +37,15 @@ def against_peers(stage: Stage) -> list[Case]:
         Row("triangles in 256 MiB", seconds(triangles), seconds(gap), at_most(1)),
         Row("its peak RSS", figure("peak", triangles), figure("peak", gap), at_most(0.25)),
     ]
+    cores = [
+        Row("every core in 512 MiB, against one", kcore, one_core, faster(2)),
+        Row(f"the {CORE}-core alone, as the peer finds", limited, one_core, faster(2)),
+    ]
     return [
         Case(
             "mis", [Row("mis in 512 MiB", mis, seconds(stage.acgraph.mis(large, 256)), faster(4))]
         ),
-        Case("kcore", [Row("every core in 512 MiB, against one", kcore, one_core, faster(2))]),
+        Case("kcore", cores),
         Case("triangles", counting),
     ]
 

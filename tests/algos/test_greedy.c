@@ -115,7 +115,7 @@ static void mst_weighs_what_prims_does(void **state) {
 
 /* Core numbers are the greatest values at which each vertex has that many neighbours as high. */
 static void check_kcore(const trial *t, const graph *g, const outcome *o) {
-  (void)t;
+  uint32_t limit = t->keys[0][0] ? (uint32_t)strtoul(t->keys[0][1], NULL, 10) : MG_NONE;
   uint32_t *core = simple_degrees(g);
   for (bool fell = true; fell;) {
     fell = false;
@@ -129,8 +129,8 @@ static void check_kcore(const trial *t, const graph *g, const outcome *o) {
   }
   double greatest = 0;
   for (uint32_t v = 0; v < g->n; v++) {
-    assert_same(cell(o, v, 1), core[v]);
-    greatest = fmax(greatest, core[v]);
+    assert_same(cell(o, v, 1), fmin(core[v], limit));
+    greatest = fmax(greatest, fmin(core[v], limit));
   }
   assert_same(summary(o, "max_core"), greatest);
   free(core);
@@ -138,6 +138,8 @@ static void check_kcore(const trial *t, const graph *g, const outcome *o) {
 
 static void kcore_is_the_greatest_fixpoint(void **state) {
   try_shapes(*state, &(trial){"kcore", check_kcore}, 250, false);
+  try_shapes(*state, &(trial){"kcore", check_kcore, .keys = {{"algorithm.limit", "2"}}}, 100,
+             false);
 }
 
 int main(void) {
