@@ -18,8 +18,8 @@ DEPTHS = (0, 1, 2, 4, 8, 16, 32)
 def overlap(stage: Stage) -> Case:
     rows = []
     for disk, keys in DISKS.items():
-        graph = stage.kron(22 if keys else 24)
-        trial = stage.millgraph.trial(pagerank(graph, 512, 10, *STREAMED, *keys))
+        rounds = 5 if keys else 10
+        trial = stage.millgraph.trial(pagerank(stage.kron(24), 512, rounds, *STREAMED, *keys))
         work = f"{disk}: PageRank, against the longer of I/O and computing"
         rows.append(Row(work, seconds(trial), figure("bound", trial), at_most(1.1)))
         rows.append(Row("its overlap", figure("overlap", trial), target=at_least(0.9)))
@@ -58,7 +58,9 @@ def presets(stage: Stage, disk: str) -> Case:
 
 
 def depth_curve(stage: Stage, disk: str) -> Case:
-    work, trial = pagerank(stage.kron(22), 512, 3, *STREAMED, *DISKS[disk]), stage.millgraph.trial
+    """Without skipping, so that deeper buffers cannot gain by holding a part of the graph."""
+    keys = (*STREAMED, "schedule.skip=false", *DISKS[disk])
+    work, trial = pagerank(stage.kron(22), 512, 3, *keys), stage.millgraph.trial
     rows = []
     for depth in DEPTHS:
         ours = figure("round", trial(work.with_keys(f"pipeline.depth={depth}")))
@@ -69,7 +71,7 @@ def depth_curve(stage: Stage, disk: str) -> Case:
 
 
 def cache(stage: Stage) -> Case:
-    work = pagerank(stage.kron(22), 512, 20, "run.mode=semi-external", *HDD)
+    work = pagerank(stage.kron(24), 1024, 20, "run.mode=semi-external", *HDD)
     ours, off = (seconds(stage.millgraph.trial(each)) for each in (work, work.with_keys(NO_CACHE)))
     return Case("cache", [Row("emulated-hdd: 20 rounds, against no cache", ours, off, faster(6))])
 
