@@ -4,11 +4,14 @@
 #include <errno.h>
 #include <time.h>
 
-double mg_now(void) {
+static double read_clock(clockid_t clock) {
   struct timespec now;
-  (void)clock_gettime(CLOCK_MONOTONIC, &now);
+  (void)clock_gettime(clock, &now);
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
+
+double mg_now(void) { return read_clock(CLOCK_MONOTONIC); }
+double mg_thread_time(void) { return read_clock(CLOCK_THREAD_CPUTIME_ID); }
 
 void mg_sleep_until(double moment) {
   struct timespec until = {.tv_sec = (time_t)moment};

@@ -3,6 +3,7 @@
 #define MG_BASE_CLOCK_H
 
 double mg_now(void);
+double mg_thread_time(void); /* that the calling thread has spent on a CPU */
 void mg_sleep_until(double moment);
 
 #endif

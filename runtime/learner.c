@@ -12,6 +12,8 @@
 #include "sched/cost.h"
 
 #define FORMAT 1
+#define REFIT 32          /* extents between fits */
+#define OUTLIER 1.5       /* times the prediction: the most that is logged */
 #define KINDS 4           /* of pass, such as "push" and "pull", each with its own model */
 #define REMEMBERED 8192   /* extents of earlier runs */
 #define WORTHWHILE 0.97   /* `auto` follows the model where a pass then takes this share or less */
@@ -32,6 +34,8 @@ typedef struct {
 struct mg_learner {
   memory memory;
   mg_cost_model earlier[KINDS]; /* fitted to earlier runs alone */
+  mg_cost_model current[KINDS];
+  uint64_t logged[KINDS];
   bool known[KINDS];
   double seconds, judged, error;
 
@@ -158,7 +162,11 @@ void mg_learner_observe(const mg_pass *pass, const mg_extent *extent, double sec
   if (k < 0) return;
   double features[MG_FEATURES];
   describe(pass, extent, features);
-  mg_cost_log_add(&learner->memory.kinds[k].log, features, seconds);
+  /* A page fault can make a task ten times as long, and least squares would follow it. */
+  mg_cost_log *log = &learner->memory.kinds[k].log;
+  if (learner->logged[k]++ % REFIT == 0) (void)mg_cost_fit(log, &learner->current[k]);
+  double expected = mg_cost_predict(&learner->current[k], features);
+  mg_cost_log_add(log, features, expected > 0 ? fmin(seconds, OUTLIER * expected) : seconds);
   learner->seconds += seconds;
   if (!learner->known[k]) return;
   learner->judged += seconds;

@@ -6,6 +6,9 @@
 #include "runtime/cache.h"
 #include "runtime/learner.h"
 
+#define STARVED 0.6    /* evaluators at work for less than this share of a pass wait for the disk */
+#define HIDDEN_READS 3 /* of an extent, behind computing, before it is cached all the same */
+
 /* ---- On the workers ---- */
 
 static mg_status disagrees(const mg_edges *edges, uint64_t block, mg_error *error) {
@@ -91,8 +94,9 @@ static void retire(mg_task *task) {
   mg_extent *extent = task->subject;
   mg_run *run = pass->edges->run;
   pass->seconds += task->seconds;
+  pass->retired++;
   mg_buffers_return(task);
-  mg_learner_observe(pass, extent, task->seconds);
+  mg_learner_observe(pass, extent, task->cpu_seconds);
   if (extent->buffer && (!run->skips || mg_experiment(run->env, "no-resident")))
     mg_extent_evict(extent);
 }
@@ -135,13 +139,25 @@ static uint64_t add_reads(mg_task *task, const mg_extent *extent, const uint64_t
   return blocks;
 }
 
-/* A single pass gains nothing from the cache, and would pay for the first touch of its pages. */
+/* Whether the evaluators are known to wait for the disk. */
+static bool disk_bound(const mg_pass *pass) {
+  mg_run *run = pass->edges->run;
+  run->starved |= run->plan.device == MG_DEVICE_HDD || run->request.settings->pipeline.throttle ||
+                  (pass->retired >= 2 * run->plan.buffers &&
+                   pass->seconds < STARVED * run->plan.evaluators * (mg_now() - pass->began));
+  return run->starved;
+}
+
+/* The first touch of the cache's pages costs as much as several reads from a fast disk. So a single
+ * pass never pays for it, and repeated ones at once only if reading is what they wait for. */
 static bool worth_caching(const mg_pass *pass, const mg_extent *extent) {
   const mg_run *run = pass->edges->run;
   const mg_settings *settings = run->request.settings;
-  return pass->repeats || extent->visits || settings->pipeline.cache != MG_CACHE_AUTO ||
-         settings->run.mode == MG_MODE_IN_MEMORY ||
-         run->needs.edge_bytes <= 4 * (uint64_t)run->plan.buffers * run->plan.buffer_size;
+  if (settings->pipeline.cache != MG_CACHE_AUTO || settings->run.mode == MG_MODE_IN_MEMORY ||
+      run->needs.edge_bytes <= 4 * (uint64_t)run->plan.buffers * run->plan.buffer_size)
+    return true;
+  if (!pass->repeats) return extent->visits;
+  return extent->visits >= HIDDEN_READS || disk_bound(pass);
 }
 
 /* Finds the extent memory, and returns the number of blocks that the task reads into it. */
@@ -191,6 +207,7 @@ void mg_pass_submit(mg_pass *pass, mg_extent *extent) {
   mg_run *run = pass->edges->run;
   extent->passed = true;
   if (!mg_run_proceed(run)) return;
+  if (pass->began == 0) pass->began = mg_now();
   if (pass->narrow) pass->narrow(pass->context, extent);
   uint64_t wanted = wanted_blocks(pass, extent);
   if (!wanted && !pass->every_extent) {

@@ -17,14 +17,16 @@ typedef struct {
   bool selective;         /* only the blocks in edges->wanted */
   bool every_extent;      /* `work` is called even where no block is wanted */
   bool ordered;           /* one extent at a time, ascending */
-  bool repeats;           /* rounds to come will want the same blocks, so cache them at once */
+  bool repeats;           /* rounds to come will want the same blocks */
   bool writes;            /* each task gets a second buffer, for what it sends to the dischargers */
   uint64_t *skipped;      /* the counter for bytes that are not wanted; by default, as converged */
   const uint64_t *active; /* if given, the rows to work on, for the cost model */
   /* If given, it may drop blocks from edges->wanted just before an extent is submitted. */
   void (*narrow)(void *context, const mg_extent *extent);
 
+  double began;
   double seconds; /* the evaluators' summed time so far */
+  uint32_t retired;
 } mg_pass;
 
 /* Submits one extent, or passes it over. It must not be in the pipeline. */

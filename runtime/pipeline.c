@@ -88,7 +88,9 @@ static void *evaluate(void *argument) {
   for (mg_task *task; (task = mg_queue_pop(pipeline->queues[MG_POOL_EVALUATOR]));) {
     mg_pipeline_move(pipeline, task->state, MG_EVENT_START);
     task->request_count = 0;
+    double before = mg_thread_time();
     task->seconds = perform(self, task, task->evaluate, 1);
+    task->cpu_seconds = task->seconds > 0 ? mg_thread_time() - before : 0;
     bool changed = task->request_count || task->discharge;
     mg_pipeline_move(pipeline, task->state, changed ? MG_EVENT_CHANGED : MG_EVENT_UNCHANGED);
     bool discharging = *task->state == MG_STATE_DISCHARGING;

@@ -35,7 +35,8 @@ struct mg_task {
   uint64_t first, count;
   struct mg_buffer *buffers[2];
 
-  double seconds; /* that `evaluate` took */
+  double seconds;     /* that `evaluate` took */
+  double cpu_seconds; /* the same, less the time that other threads had its CPU */
 
   /* The pipeline's own. */
   mg_request *requests;

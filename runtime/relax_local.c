@@ -118,7 +118,8 @@ static bool wake_waiting(const mg_relaxation *relaxation) {
 bool mg_relax_local(mg_relaxation *relaxation) {
   mg_run *run = relaxation->run;
   mg_visiting visiting = {relaxation, .furthest = MG_NO_KEY};
-  mg_pass pass = {relaxation->push, "visit", mg_relax_visit, &visiting, .repeats = true};
+  mg_pass pass = {relaxation->push, "visit", mg_relax_visit, &visiting,
+                  .repeats = run->plan.device == MG_DEVICE_HDD};
   uint64_t nearest = 0;
   uint32_t count = choose(relaxation, &visiting, &nearest);
   double reading = 0;

@@ -70,6 +70,7 @@ struct mg_run {
   bool local;      /* most edges stay inside their shard */
   bool reenters;   /* schedule.reentry is not 0 */
   bool skips;      /* schedule.skip */
+  bool starved;    /* a pass has waited for the disk */
   bool unsaveable; /* this round has changed what a checkpoint of the last one needs */
   double stop_seen;
 };
