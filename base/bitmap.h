@@ -31,11 +31,18 @@ static inline bool mg_bits_any(const uint64_t *bits, uint64_t first, uint64_t en
   return mg_bits_find(bits, first, end, true) < end;
 }
 
+/* The baseline CPU has no instruction for this, and the builtin would be a call. */
+static inline uint64_t mg_word_count(uint64_t word) {
+  word -= word >> 1 & 0x5555555555555555U;
+  word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
+  return ((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56;
+}
+
 static inline uint64_t mg_bits_count(const uint64_t *bits, uint64_t first, uint64_t end) {
   uint64_t count = 0;
   for (uint64_t w = first >> 6; first < end && w * 64 < end; w++) {
     uint64_t word = __atomic_load_n(&bits[w], __ATOMIC_RELAXED);
-    if (word) count += (uint64_t)__builtin_popcountll(word & mg_bits_mask(w, first, end));
+    count += mg_word_count(word & mg_bits_mask(w, first, end));
   }
   return count;
 }

@@ -139,11 +139,11 @@ static uint64_t add_reads(mg_task *task, const mg_extent *extent, const uint64_t
   return blocks;
 }
 
-/* Whether the evaluators are known to wait for the disk. */
+/* Whether the evaluators are known to wait for the disk. Only a full pass can show it. */
 static bool disk_bound(const mg_pass *pass) {
   mg_run *run = pass->edges->run;
   run->starved |= run->plan.device == MG_DEVICE_HDD || run->request.settings->pipeline.throttle ||
-                  (pass->retired >= 2 * run->plan.buffers &&
+                  (!pass->selective && pass->retired >= 2 * run->plan.buffers &&
                    pass->seconds < STARVED * run->plan.evaluators * (mg_now() - pass->began));
   return run->starved;
 }
@@ -156,8 +156,7 @@ static bool worth_caching(const mg_pass *pass, const mg_extent *extent) {
   if (settings->pipeline.cache != MG_CACHE_AUTO || settings->run.mode == MG_MODE_IN_MEMORY ||
       run->needs.edge_bytes <= 4 * (uint64_t)run->plan.buffers * run->plan.buffer_size)
     return true;
-  if (!pass->repeats) return extent->visits;
-  return extent->visits >= HIDDEN_READS || disk_bound(pass);
+  return extent->visits >= HIDDEN_READS || ((pass->repeats || extent->visits) && disk_bound(pass));
 }
 
 /* Finds the extent memory, and returns the number of blocks that the task reads into it. */
