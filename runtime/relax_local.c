@@ -96,9 +96,11 @@ static void adapt(mg_relaxation *relaxation, const mg_visiting *visiting, uint64
       value_of(relaxation, MG_MAX(nearest, ~visiting->furthest)) - value_of(relaxation, nearest);
   double overhead =
       (reading + (double)visiting->decoding * 1e-9) / ((double)visiting->spreading * 1e-9 + 1e-9);
+  /* A width under one hop covers nothing, and must be able to grow. */
+  bool binding = covered > relaxation->width / 2 || covered == 0;
   if (relaxation->width == 0)
     relaxation->width = covered / 2;
-  else if (overhead > MOST_OVERHEAD && covered > relaxation->width / 2)
+  else if (overhead > MOST_OVERHEAD && binding)
     relaxation->width *= 1.25;
   else if (overhead < LEAST_OVERHEAD)
     relaxation->width /= 1.25;
