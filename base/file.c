@@ -62,12 +62,13 @@ static bool can_retry(const mg_file *file, short event) {
   return errno == EINTR;
 }
 
-static mg_status read_up_to(const mg_file *file, char *bytes, size_t size, uint64_t offset,
-                            size_t *got, mg_error *error) {
+mg_status mg_file_read_up_to(const mg_file *file, void *bytes, size_t size, uint64_t offset,
+                             size_t *got, mg_error *error) {
   for (*got = 0; *got < size;) {
+    char *rest = (char *)bytes + *got;
     ssize_t moved = offset == AT_POSITION
-                        ? read(file->fd, bytes + *got, size - *got)
-                        : pread(file->fd, bytes + *got, size - *got, (off_t)(offset + *got));
+                        ? read(file->fd, rest, size - *got)
+                        : pread(file->fd, rest, size - *got, (off_t)(offset + *got));
     if (moved == 0) break;
     if (moved > 0)
       *got += (size_t)moved;
@@ -80,7 +81,7 @@ static mg_status read_up_to(const mg_file *file, char *bytes, size_t size, uint6
 mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t offset,
                        mg_error *error) {
   size_t got = 0;
-  if (offset <= INT64_MAX) MG_TRY(read_up_to(file, bytes, size, offset, &got, error));
+  if (offset <= INT64_MAX) MG_TRY(mg_file_read_up_to(file, bytes, size, offset, &got, error));
   if (got == size) return MG_OK;
   return mg_failed(error, 0, "%s is damaged: it ends before byte %llu", file->path,
                    (unsigned long long)offset + size);
@@ -88,7 +89,7 @@ mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t o
 
 mg_status mg_file_read_next(const mg_file *file, void *bytes, size_t size, size_t *got,
                             mg_error *error) {
-  return read_up_to(file, bytes, size, AT_POSITION, got, error);
+  return mg_file_read_up_to(file, bytes, size, AT_POSITION, got, error);
 }
 
 mg_status mg_file_write(const mg_file *file, const void *bytes, size_t size, uint64_t offset,

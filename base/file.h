@@ -29,7 +29,10 @@ mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t o
                        mg_error *error);
 mg_status mg_file_write(const mg_file *file, const void *bytes, size_t size, uint64_t offset,
                         mg_error *error);
-/* At the file's own position, so also for pipes. *got is below `size` only at the end. */
+/* *got is below `size` only at the end. */
+mg_status mg_file_read_up_to(const mg_file *file, void *bytes, size_t size, uint64_t offset,
+                             size_t *got, mg_error *error);
+/* The same at the file's own position, so also for pipes. */
 mg_status mg_file_read_next(const mg_file *file, void *bytes, size_t size, size_t *got,
                             mg_error *error);
 mg_status mg_file_write_next(const mg_file *file, const void *bytes, size_t size, mg_error *error);

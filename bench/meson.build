@@ -1,4 +1,11 @@
+serial_wraps = []
+foreach name : ['mg_parallel', 'mg_turnstile_wait', 'mg_turnstile_pass', 'pthread_mutex_lock',
+                'pthread_mutex_unlock']
+  serial_wraps += '-Wl,--wrap=' + name
+endforeach
+
 bench_programs = [
   executable('verify', 'verify.c', dependencies: cc.find_library('m')),
+  executable('serial', 'serial.c', dependencies: core_dep, link_args: serial_wraps),
   shared_module('plain_pagerank', 'plain_pagerank.c', name_prefix: '', include_directories: includes),
 ]

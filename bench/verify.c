@@ -4,7 +4,7 @@
  *   verify bfs EDGES RESULT SOURCE
  *
  * EDGES is directed pairs of 32-bit ids, and is streamed; RESULT is every row, as TSV. Memory is at
- * most 21 bytes an id, and for PageRank a table of 4 GiB at most. Exits with 1 on a wrong result.
+ * most 21 bytes an id, and for PageRank 2 GiB of edges at a time. Exits with 1 on a wrong result.
  */
 #include <inttypes.h>
 #include <math.h>
@@ -13,12 +13,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/mman.h>
 
 #define DAMPING 0.85
 #define ERROR (1e-6 / (1 - DAMPING)) /* in L1, as the default tolerance allows */
 #define BATCH 8192                   /* edges a read */
-#define MOST_SLOTS (UINT64_C(1) << 29)
+#define HUGE_PAGE (1U << 21)
+#define GROUP_BITS 10 /* sources whose edges are made distinct together */
+#define MOST_KEPT (UINT64_C(1) << 28) /* edges in memory, unless one group has more */
 
 typedef struct {
   uint32_t from, to;
@@ -44,6 +46,9 @@ __attribute__((format(printf, 1, 2), noreturn)) static void reject(const char *f
 static void *zeroed(uint64_t count, size_t size) {
   void *memory = calloc(count ? count : 1, size);
   if (!memory) reject("out of memory");
+  /* Nearly every access is random, and huge pages make those several times quicker. */
+  size_t lead = -(uintptr_t)memory % HUGE_PAGE;
+  if (count * size > lead) (void)madvise((char *)memory + lead, count * size - lead, MADV_HUGEPAGE);
   return memory;
 }
 
@@ -145,50 +150,65 @@ static void check_wcc(const result *r) {
 
 /* ---- PageRank: one more step must leave the ranks where they are ---- */
 
-/* The distinct edges of those sources that fall to one pass. Repeats must count once. */
+/* The edges of the groups of sources from `first` up to `end`, each group's together. */
 typedef struct {
-  uint64_t *slots; /* an edge's bits, inverted so that 0 is a free slot */
-  uint64_t slot_count, used;
-  uint32_t pass, passes;
-} edge_table;
+  uint64_t first, end;
+  uint64_t *next; /* by group: where its next edge goes */
+  edge *kept;
+} edge_groups;
 
-static uint64_t scatter(uint64_t x) {
-  x *= UINT64_C(0x9e3779b97f4a7c15);
-  return ((x ^ x >> 32) * UINT64_C(0xd6e8feb86659fd93)) >> 32;
+static void count_edge(const result *r, void *sizes, edge e) {
+  (void)r;
+  ((uint64_t *)sizes)[e.from >> GROUP_BITS]++;
 }
 
-static void remember(const result *r, void *context, edge e) {
+static void keep_edge(const result *r, void *context, edge e) {
   (void)r;
-  edge_table *table = context;
-  if (scatter(e.from) * table->passes >> 32 != table->pass) return;
-  uint64_t key = ~((uint64_t)e.from << 32 | e.to);
-  uint64_t slot = scatter(key) * table->slot_count >> 32;
-  while (table->slots[slot] && table->slots[slot] != key)
-    slot = slot + 1 < table->slot_count ? slot + 1 : 0;
-  table->used += !table->slots[slot];
-  table->slots[slot] = key;
-  if (table->used == table->slot_count) reject("a few sources hold too many of the edges");
+  edge_groups *groups = context;
+  uint64_t group = e.from >> GROUP_BITS;
+  if (group >= groups->first && group < groups->end) groups->kept[groups->next[group]++] = e;
+}
+
+/* Repeated edges must count once, so a group's go through a hash table first. */
+static void push_group(const result *r, const edge *edges, uint64_t count, uint64_t *table,
+                       uint32_t *degree, double *received) {
+  uint64_t slots = 2 * count;
+  memset(table, 0, slots * sizeof *table);
+  for (const edge *e = edges; e < edges + count; e++) {
+    uint64_t key = ~((uint64_t)e->from << 32 | e->to); /* inverted, so that 0 is a free slot */
+    uint64_t slot = (key * UINT64_C(0x9e3779b97f4a7c15) >> 20) % slots;
+    while (table[slot] && table[slot] != key) slot = slot + 1 < slots ? slot + 1 : 0;
+    degree[e->from] += !table[slot];
+    table[slot] = key;
+  }
+  uint64_t distinct = 0;
+  for (uint64_t i = 0; i < slots; i++)
+    if (table[i]) table[distinct++] = ~table[i];
+  for (uint64_t i = 0; i < distinct; i++)
+    received[(uint32_t)table[i]] += r->value[table[i] >> 32] / degree[table[i] >> 32];
 }
 
 static void push_ranks(const result *r, uint32_t *degree, double *received) {
-  struct stat facts;
-  if (stat(r->edges, &facts)) reject("cannot examine %s", r->edges);
-  uint64_t wanted =
-      (uint64_t)facts.st_size / sizeof(edge) * 2 + 2; /* half of the slots stay free */
-  edge_table table = {.passes = (uint32_t)(wanted / (MOST_SLOTS + 1) + 1)};
-  table.slot_count = wanted / table.passes;
-  for (; table.pass < table.passes; table.pass++) {
-    table.slots = zeroed(table.slot_count, sizeof *table.slots);
-    table.used = 0;
-    each_edge(r, remember, &table);
-    for (uint64_t i = 0; i < table.slot_count; i++)
-      if (table.slots[i]) degree[~table.slots[i] >> 32]++;
-    for (uint64_t i = 0; i < table.slot_count; i++) {
-      uint64_t bits = ~table.slots[i];
-      if (table.slots[i]) received[(uint32_t)bits] += r->value[bits >> 32] / degree[bits >> 32];
-    }
-    free(table.slots);
+  uint64_t count = (r->ids >> GROUP_BITS) + 1;
+  uint64_t *sizes = zeroed(count, sizeof *sizes);
+  each_edge(r, count_edge, sizes);
+  uint64_t largest = 0;
+  for (uint64_t g = 0; g < count; g++) largest = sizes[g] > largest ? sizes[g] : largest;
+  uint64_t room = largest > MOST_KEPT ? largest : MOST_KEPT;
+  uint64_t *table = zeroed(2 * largest, sizeof *table);
+  edge_groups groups = {0, 0, zeroed(count, sizeof *groups.next), zeroed(room, sizeof(edge))};
+  for (; groups.first < count; groups.first = groups.end) {
+    for (uint64_t used = 0; groups.end < count && used + sizes[groups.end] <= room;
+         used += sizes[groups.end++])
+      groups.next[groups.end] = used;
+    each_edge(r, keep_edge, &groups);
+    for (uint64_t g = groups.first; g < groups.end; g++)
+      push_group(r, groups.kept + groups.next[g] - sizes[g], sizes[g], table, degree, received);
   }
+  free(groups.kept);
+  free(groups.next);
+  free(table);
+  free(sizes);
 }
 
 /* A step moves ranks that are within e of the exact ones by at most (1 + damping) e. */

@@ -7,6 +7,8 @@
 
 #define LEAST_READ (64 * MG_KIB)
 #define GOOD_READ (256 * MG_KIB)    /* below this, hand-overs between threads start to show */
+#define LARGE_READ (4 * MG_MIB)
+#define LARGE_TASKS 32 /* at least, for an evaluator in a pass, so that all end together */
 #define LENDABLE_BYTES (3 * MG_MIB) /* what a sort or a reader needs between operators */
 #define LEAST_SHIFT 6
 #define MOST_SHIFT 30
@@ -46,6 +48,16 @@ static size_t pipeline_bytes(const mg_plan *plan) {
   return plan->buffer_bytes + plan->fixed_bytes + plan->algorithm_bytes;
 }
 
+/* Each task costs interrupts and wake-ups: a PageRank round on a Kronecker graph of scale 24 takes
+ * an eighth less in reads of 4 MiB than of 1 MiB. A search inside an extent wants it small, and
+ * with values on disk the memory does more for them. */
+static size_t preset_read_size(const planner *p, size_t size) {
+  if (p->needs->spans || p->plan->mode == MG_MODE_EXTERNAL) return size;
+  uint64_t most = MG_MIN(p->needs->edge_bytes / p->plan->evaluators / LARGE_TASKS, LARGE_READ);
+  while (2 * size <= most) size *= 2;
+  return size;
+}
+
 static void preset_pipeline(const planner *p) {
   const mg_pipeline_settings *given = p->given;
   mg_plan *plan = p->plan;
@@ -56,7 +68,7 @@ static void preset_pipeline(const planner *p) {
   plan->loaders = given->loaders ? (uint32_t)given->loaders : helpers;
   plan->dischargers = given->dischargers ? (uint32_t)given->dischargers : helpers;
   plan->depth = given->depth.given ? (uint32_t)given->depth.value : disk.depth * helpers;
-  plan->read_size = given->read_size ? mg_round_up(given->read_size, MG_PAGE) : disk.read_size;
+  plan->read_size = given->read_size ? mg_round_up(given->read_size, MG_PAGE) : preset_read_size(p, disk.read_size);
   derive_buffers(p);
 }
 

@@ -27,12 +27,12 @@ static mg_status refuse_size(const mg_source *source, uint64_t size, size_t reco
                     weighted ? "" : "-weighted");
 }
 
-static mg_status take_records(mg_reader *reader, void *context, mg_worker *worker,
-                              mg_input_chunk *chunk, mg_error *error) {
+static mg_status take_records(mg_reader *reader, void *context, mg_input_chunk *chunk,
+                              mg_error *error) {
   records *file = context;
-  size_t capacity = mg_round_down(reader->chunk_bytes, file->record_bytes);
-  *chunk = (mg_input_chunk){worker->chunk, 0, file->records + 1};
-  MG_TRY(mg_stream_read(reader->source.top, worker->chunk, capacity, &chunk->size, error));
+  size_t capacity = mg_round_down(chunk->size, file->record_bytes);
+  chunk->first = file->records + 1;
+  MG_TRY(mg_stream_read(reader->source.top, chunk->bytes, capacity, &chunk->size, error));
   if (chunk->size % file->record_bytes)
     return refuse_size(&reader->source, file->records * file->record_bytes + chunk->size,
                        file->record_bytes, error);

@@ -2,56 +2,114 @@
 #include "io/input/chunks.h"
 
 #include "base/parallel.h"
+#include "base/turnstile.h"
 #include "io/input/quick.h"
 #include "io/input/table.h"
 
+#define PIECE_UNIT 24 /* bytes: whole records of either binary format */
+
+/* Chunk n of a plain file ends where piece n does, and starts with the row that the piece before
+ * left unfinished. So a worker can read its piece early, behind a margin for that row. */
 typedef struct {
   mg_reader *reader;
   const mg_chunk_work *work;
-  pthread_mutex_t turn; /* guards the source, the window and all below */
-  uint64_t dealt, failed_chunk;
-  bool over;
+  uint64_t first_piece; /* its offset */
+  size_t piece_bytes;   /* 0 if nothing is read early */
+  size_t margin;
+  atomic_uint_fast64_t dealt;
+  atomic_bool over;
+  mg_turnstile gate;    /* a turn guards the source and the window */
+  pthread_mutex_t lock; /* guards the two below */
+  uint64_t failed_chunk;
   mg_error *error;
 } dealer;
 
-/* Entered and left holding the turn. */
-static mg_status do_chunk(dealer *deal, mg_worker *worker, mg_error *error) {
-  const mg_chunk_work *work = deal->work;
-  mg_input_chunk chunk = {0};
-  MG_TRY(mg_reader_advance(deal->reader, error));
-  MG_TRY(work->take(deal->reader, work->context, worker, &chunk, error));
-  if (!chunk.size) {
-    deal->over = true;
-    return MG_OK;
+/* The offset in a plain file of the first byte that is in no chunk yet. */
+static uint64_t undealt(const mg_reader *reader) {
+  const mg_stream *top = reader->source.top;
+  return reader->source.position - (top->head_end - top->head_start) - mg_text_held(&reader->text);
+}
+
+static mg_status read_early(const dealer *deal, const mg_worker *worker, uint64_t number,
+                            mg_piece *piece, mg_error *error) {
+  char *bytes = worker->chunk + deal->margin;
+  *piece = (mg_piece){bytes, deal->first_piece + number * deal->piece_bytes};
+  return mg_file_read_up_to(&deal->reader->source.file, bytes, deal->piece_bytes, piece->offset,
+                            &piece->size, error);
+}
+
+/* Leaves the chunk empty at the end, or if a long row has taken all of the piece. */
+static mg_status take_turn(dealer *deal, const mg_worker *worker, mg_piece piece,
+                           mg_input_chunk *chunk, mg_error *error) {
+  mg_reader *reader = deal->reader;
+  MG_TRY(mg_reader_advance(reader, error));
+  mg_input_chunk room = {worker->chunk, reader->chunk_bytes};
+  if (deal->piece_bytes && !reader->text.exhausted) {
+    uint64_t start = undealt(reader);
+    uint64_t end = piece.offset + deal->piece_bytes;
+    if (start >= end) return MG_OK;
+    if (start + deal->margin >= piece.offset) {
+      room = (mg_input_chunk){worker->chunk + (start + deal->margin - piece.offset), end - start};
+      reader->source.ahead = piece;
+    }
   }
-  bool own = chunk.bytes == worker->chunk;
-  if (own) pthread_mutex_unlock(&deal->turn);
-  mg_status status = work->parse(deal->reader, work->context, worker, &chunk, error);
-  if (own) pthread_mutex_lock(&deal->turn);
+  *chunk = room;
+  mg_status status = deal->work->take(reader, deal->work->context, chunk, error);
+  reader->source.ahead = (mg_piece){0};
+  if (!chunk->size) deal->over = true;
+  return status;
+}
+
+static mg_status do_chunk(dealer *deal, mg_worker *worker, uint64_t number, mg_error *error) {
+  const mg_chunk_work *work = deal->work;
+  mg_piece piece;
+  mg_input_chunk chunk = {0};
+  mg_status status = read_early(deal, worker, number, &piece, error);
+  (void)mg_turnstile_wait(&deal->gate, number, error); /* it is never cancelled */
+  if (deal->over)
+    status = MG_OK;
+  else if (status == MG_OK)
+    status = take_turn(deal, worker, piece, &chunk, error);
+  bool parses = status == MG_OK && chunk.size;
+  bool keeps_turn = status != MG_OK || chunk.shared;
+  if (!keeps_turn) mg_turnstile_pass(&deal->gate);
+  if (parses) status = work->parse(deal->reader, work->context, worker, &chunk, error);
+  if (status != MG_OK) deal->over = true;
+  if (keeps_turn) mg_turnstile_pass(&deal->gate);
   return status;
 }
 
 static mg_status run_worker(void *context, uint32_t thread, uint64_t item, mg_error *error) {
   (void)thread;
   dealer *deal = context;
-  pthread_mutex_lock(&deal->turn);
   while (!deal->over) {
-    uint64_t number = deal->dealt++;
-    if (do_chunk(deal, &deal->reader->workers[item], error) == MG_OK) continue;
-    deal->over = true;
-    if (number > deal->failed_chunk) break;
-    deal->failed_chunk = number;
-    *deal->error = *error;
+    uint64_t number = atomic_fetch_add(&deal->dealt, 1);
+    if (do_chunk(deal, &deal->reader->workers[item], number, error) == MG_OK) continue;
+    pthread_mutex_lock(&deal->lock);
+    if (number < deal->failed_chunk) {
+      deal->failed_chunk = number;
+      *deal->error = *error;
+    }
+    pthread_mutex_unlock(&deal->lock);
   }
-  pthread_mutex_unlock(&deal->turn);
   return MG_OK;
 }
 
 mg_status mg_deal_chunks(mg_reader *reader, const mg_chunk_work *work, mg_error *error) {
-  /* A turn is short, so a waiting worker spins a little before it sleeps. */
-  dealer deal = {reader, work, PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP, 0, UINT64_MAX, false, error};
+  dealer deal = {.reader = reader,
+                 .work = work,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .failed_chunk = UINT64_MAX,
+                 .error = error};
+  mg_turnstile_init(&deal.gate);
   bool tiny = reader->text.exhausted && mg_text_held(&reader->text) <= reader->chunk_bytes;
   uint32_t workers = tiny ? 1 : reader->worker_count;
+  const mg_source *source = &reader->source;
+  if (workers > 1 && source->regular && !source->top->below && !reader->text.exhausted) {
+    deal.first_piece = undealt(reader);
+    deal.margin = mg_round_down(reader->chunk_bytes / 8, PIECE_UNIT);
+    deal.piece_bytes = mg_round_down(reader->chunk_bytes - deal.margin, PIECE_UNIT);
+  }
   MG_TRY(mg_parallel(workers, workers, run_worker, &deal, error));
   return deal.failed_chunk == UINT64_MAX ? MG_OK : mg_refusal(error);
 }
@@ -74,15 +132,15 @@ static mg_status cut_rows(mg_text *text, const mg_dialect *dialect, char *buffer
   return MG_OK;
 }
 
-static mg_status take_rows(mg_reader *reader, void *context, mg_worker *worker,
-                           mg_input_chunk *chunk, mg_error *error) {
+static mg_status take_rows(mg_reader *reader, void *context, mg_input_chunk *chunk,
+                           mg_error *error) {
   const mg_dialect *dialect = &((const mg_table *)context)->dialect;
   mg_text *text = &reader->text;
-  chunk->bytes = worker->chunk;
-  MG_TRY(cut_rows(text, dialect, worker->chunk, reader->chunk_bytes, &chunk->size, error));
+  MG_TRY(cut_rows(text, dialect, chunk->bytes, chunk->size, &chunk->size, error));
   if (!chunk->size) { /* a row longer than a chunk is parsed where it lies */
     MG_TRY(mg_text_rows(text, dialect, 2 * reader->chunk_bytes, &chunk->size, error));
-    chunk->bytes = mg_text_at(text);
+    chunk->bytes = text->bytes + text->start;
+    chunk->shared = true;
     text->start += chunk->size;
   }
   chunk->first = text->line;

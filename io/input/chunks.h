@@ -1,20 +1,21 @@
-/* Deals a source to the workers in chunks. They take turns to read one, decompression included,
- * and each then parses its own while the next reads, so the bytes stay in one core's cache. */
+/* Deals a source to the workers in chunks. They take turns to cut one, and each then parses its own,
+ * so the bytes stay in one core's cache. A plain file is read before the turn, by all at once; a
+ * pipe or a compressed file only in it. */
 #ifndef MG_IO_INPUT_CHUNKS_H
 #define MG_IO_INPUT_CHUNKS_H
 
 #include "io/input/reader.h"
 
 typedef struct {
-  const char *bytes;
+  char *bytes;
   size_t size;    /* 0 at the end */
   uint64_t first; /* the number of its first line or record */
+  bool shared;    /* it lies in the reader's window, and so is parsed in its turn */
 } mg_input_chunk;
 
 typedef struct {
-  /* One worker at a time. A chunk that is not in the worker's own buffer is parsed in its turn. */
-  mg_status (*take)(mg_reader *reader, void *context, mg_worker *worker, mg_input_chunk *chunk,
-                    mg_error *error);
+  /* One worker at a time. On entry the chunk is the room to fill. */
+  mg_status (*take)(mg_reader *reader, void *context, mg_input_chunk *chunk, mg_error *error);
   mg_status (*parse)(const mg_reader *reader, const void *context, mg_worker *worker,
                      const mg_input_chunk *chunk, mg_error *error);
   void *context;

@@ -84,11 +84,29 @@ static mg_status await_bytes(const mg_source *source, size_t *size, mg_error *er
   return MG_OK;
 }
 
+/* Cuts *size to what one place can give: the piece that was read ahead, or the file before it. */
+static mg_status read_regular(const mg_source *source, char *bytes, size_t *size, size_t *got,
+                              mg_error *error) {
+  const mg_piece *ahead = &source->ahead;
+  uint64_t at = source->position;
+  if (at < ahead->offset) *size = MG_MIN(*size, ahead->offset - at);
+  if (at < ahead->offset || at - ahead->offset >= ahead->size)
+    return mg_file_read_up_to(&source->file, bytes, *size, at, got, error);
+  const char *from = ahead->bytes + (at - ahead->offset);
+  *got = *size = MG_MIN(*size, ahead->offset + ahead->size - at);
+  if (from != bytes) memmove(bytes, from, *size);
+  return MG_OK;
+}
+
 static mg_status produce_file(mg_stream *stream, char *bytes, size_t size, size_t *got,
                               mg_error *error) {
   mg_source *source = stream->source;
-  if (!source->regular) MG_TRY(await_bytes(source, &size, error));
-  MG_TRY(mg_file_read_next(&source->file, bytes, size, got, error));
+  if (source->regular) {
+    MG_TRY(read_regular(source, bytes, &size, got, error));
+  } else {
+    MG_TRY(await_bytes(source, &size, error));
+    MG_TRY(mg_file_read_next(&source->file, bytes, size, got, error));
+  }
   source->position += *got;
   stream->ended = *got < size; /* a terminal would wait for a second end */
   return MG_OK;

@@ -41,6 +41,13 @@ struct mg_stream {
   char head[MG_HEAD_BYTES];
 };
 
+/* Bytes of a file that were read ahead. */
+typedef struct {
+  const char *bytes;
+  uint64_t offset;
+  size_t size;
+} mg_piece;
+
 /* One thread at a time may use a source, and it must not move while open. */
 struct mg_source {
   mg_allowance *allowance;
@@ -48,6 +55,7 @@ struct mg_source {
   mg_file file;
   bool regular;            /* the file can be read again, and at any offset */
   uint64_t size, position; /* in the file itself; the size of a pipe is 0 */
+  mg_piece ahead;          /* serves the reads of a regular file that fall inside it */
   char name[400];          /* for messages: the path, and the member of an archive */
   char extension[16];      /* of that name, in lower case, less those of compressors */
   char wrapping[64];       /* for the notice: "gzip, UTF-16, " */

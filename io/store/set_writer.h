@@ -4,7 +4,7 @@
 
 #include "io/store/page.h"
 #include "io/store/set_file.h"
-#include "io/store/turnstile.h"
+#include "base/turnstile.h"
 #include "io/store/writer.h"
 
 typedef struct {

@@ -158,7 +158,8 @@ mg_status mg_survey(mg_writer *writer, uint64_t filters_at, mg_set_summary *summ
   *summary = (mg_set_summary){.edges = set->edges, .bytes = filters_at, .lightest = {INFINITY}};
   /* A thread is worth starting for a few hundred blocks. */
   uint32_t workers = (uint32_t)mg_clamp(set->blocks / 256, 1, writer->recipe.options.workers);
-  survey job = {writer, NULL, MG_TURNSTILE_INIT, summary};
+  survey job = {.writer = writer, .summary = summary};
+  mg_turnstile_init(&job.gate);
   mg_status status = MG_TAKE(env->budget, job.workers, workers, "indexing blocks", error);
   for (uint32_t i = 0; status == MG_OK && i < workers; i++)
     status = mg_cursor_open(set, env, false, &job.workers[i].cursor, error);

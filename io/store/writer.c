@@ -32,7 +32,7 @@ mg_status mg_writer_open(const mg_set_recipe *recipe, const mg_env *env, mg_writ
   own->recipe = *recipe;
   own->recipe.options.workers = MG_MAX(recipe->options.workers, 1U);
   own->env = env;
-  own->gate = MG_TURNSTILE_INIT;
+  mg_turnstile_init(&own->gate);
   own->set = (mg_edge_set){.blocks_at = MG_PAGE,
                            .file = *recipe->file,
                            .vertices = recipe->vertices,

@@ -1,21 +1,23 @@
 /* Lets threads that work on numbered items take turns in the order of the numbers. */
-#ifndef MG_IO_STORE_TURNSTILE_H
-#define MG_IO_STORE_TURNSTILE_H
+#ifndef MG_BASE_TURNSTILE_H
+#define MG_BASE_TURNSTILE_H
 
 #include <pthread.h>
 
 #include "base/error.h"
 
+#define MG_TURNSTILE_BELLS 64
+
 typedef struct {
   pthread_mutex_t lock;
-  pthread_cond_t moved;
+  pthread_cond_t bells[MG_TURNSTILE_BELLS]; /* by number, so that a pass wakes only the next */
   uint64_t turn;
   bool cancelled;
   mg_error cause;
 } mg_turnstile;
 
-#define MG_TURNSTILE_INIT                                                                          \
-  (mg_turnstile) { PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER }
+/* The first turn is item 0's. It holds nothing that needs closing. */
+void mg_turnstile_init(mg_turnstile *gate);
 
 /* Returns when it is this item's turn, which lasts until it passes; or fails with the cause of a
  * cancellation. */

@@ -1,11 +1,17 @@
-/* Turns in order, on a condition variable. */
-#include "io/store/turnstile.h"
+/* Turns in order, on condition variables. */
+#include "base/turnstile.h"
 
 #include "base/budget.h"
 
+void mg_turnstile_init(mg_turnstile *gate) {
+  *gate = (mg_turnstile){PTHREAD_MUTEX_INITIALIZER};
+  for (size_t i = 0; i < MG_TURNSTILE_BELLS; i++)
+    gate->bells[i] = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+}
+
 mg_status mg_turnstile_wait(mg_turnstile *gate, uint64_t number, mg_error *error) {
   pthread_mutex_lock(&gate->lock);
-  while (!gate->cancelled && gate->turn != number) pthread_cond_wait(&gate->moved, &gate->lock);
+  while (!gate->cancelled && gate->turn != number) pthread_cond_wait(&gate->bells[number % MG_TURNSTILE_BELLS], &gate->lock);
   bool cancelled = gate->cancelled;
   if (cancelled) *error = gate->cause;
   pthread_mutex_unlock(&gate->lock);
@@ -14,8 +20,7 @@ mg_status mg_turnstile_wait(mg_turnstile *gate, uint64_t number, mg_error *error
 
 void mg_turnstile_pass(mg_turnstile *gate) {
   pthread_mutex_lock(&gate->lock);
-  gate->turn++;
-  pthread_cond_broadcast(&gate->moved);
+  pthread_cond_broadcast(&gate->bells[++gate->turn % MG_TURNSTILE_BELLS]);
   pthread_mutex_unlock(&gate->lock);
 }
 
@@ -24,7 +29,7 @@ mg_status mg_turnstile_report(mg_turnstile *gate, mg_status status, const mg_err
   pthread_mutex_lock(&gate->lock);
   if (!gate->cancelled) gate->cause = *error;
   gate->cancelled = true;
-  pthread_cond_broadcast(&gate->moved);
+  for (size_t i = 0; i < MG_TURNSTILE_BELLS; i++) pthread_cond_broadcast(&gate->bells[i]);
   pthread_mutex_unlock(&gate->lock);
   return status;
 }
