@@ -11,7 +11,8 @@ void mg_turnstile_init(mg_turnstile *gate) {
 
 mg_status mg_turnstile_wait(mg_turnstile *gate, uint64_t number, mg_error *error) {
   pthread_mutex_lock(&gate->lock);
-  while (!gate->cancelled && gate->turn != number) pthread_cond_wait(&gate->bells[number % MG_TURNSTILE_BELLS], &gate->lock);
+  while (!gate->cancelled && gate->turn != number)
+    pthread_cond_wait(&gate->bells[number % MG_TURNSTILE_BELLS], &gate->lock);
   bool cancelled = gate->cancelled;
   if (cancelled) *error = gate->cause;
   pthread_mutex_unlock(&gate->lock);

@@ -4,7 +4,7 @@
  *
  * The linker sends the library's calls through the wrappers below. Serial is what the calling
  * thread does outside a parallel loop, which in a run is all the scheduling, and what any thread
- * does in a turn or holding any lock. Waiting for the disk is not counted. */
+ * does in a turn or holding a lock that threads share. Waiting for the disk is not counted. */
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -72,14 +72,32 @@ void __wrap_mg_turnstile_pass(mg_turnstile *gate) {
   leave();
 }
 
+/* Whether a second thread has taken this lock. A worker's own lock holds up nobody. */
+static bool is_shared(const pthread_mutex_t *lock) {
+  static _Atomic(const void *) owners[4096];
+  _Atomic(const void *) *owner = &owners[mg_mix((uintptr_t)lock) % MG_COUNT(owners)];
+  const void *last = NULL;
+  if (atomic_compare_exchange_strong(owner, &last, &depth) || last == &depth) return false;
+  *owner = owners; /* which is no thread's */
+  return true;
+}
+
+static _Thread_local const pthread_mutex_t *held;
+
 int __wrap_pthread_mutex_lock(pthread_mutex_t *lock) {
   int result = __real_pthread_mutex_lock(lock);
-  if (!waiting) enter(LOCK);
+  if (is_shared(lock) && !waiting && !held) {
+    held = lock;
+    enter(LOCK);
+  }
   return result;
 }
 
 int __wrap_pthread_mutex_unlock(pthread_mutex_t *lock) {
-  if (!waiting) leave();
+  if (held == lock) {
+    held = NULL;
+    leave();
+  }
   return __real_pthread_mutex_unlock(lock);
 }
 // NOLINTEND(*-reserved-identifier,cert-dcl*,*-identifier-naming)

@@ -19,7 +19,7 @@
 #define ERROR (1e-6 / (1 - DAMPING)) /* in L1, as the default tolerance allows */
 #define BATCH 8192                   /* edges a read */
 #define HUGE_PAGE (1U << 21)
-#define GROUP_BITS 10 /* sources whose edges are made distinct together */
+#define GROUP_BITS 10                 /* sources whose edges are made distinct together */
 #define MOST_KEPT (UINT64_C(1) << 28) /* edges in memory, unless one group has more */
 
 typedef struct {

@@ -245,15 +245,8 @@ typedef struct {
 static void key_block(void *context, const mg_decoded *decoded, const double *weights,
                       uint64_t *keys) {
   const keying *with = context;
-  mg_block block = {.count = decoded->rows,
-                    .row = decoded->row,
-                    .begin = decoded->offset,
-                    .end = decoded->offset + 1,
-                    .neighbour = decoded->neighbour,
-                    .weight = with->op->from->flags & MG_WEIGHTS ? weights : NULL,
-                    .continued = decoded->continued,
-                    .unfinished = decoded->unfinished,
-                    .simd = with->simd};
+  bool weighted = with->op->from->flags & MG_WEIGHTS;
+  mg_block block = mg_block_for(decoded, weighted ? weights : NULL, with->simd);
   with->op->key(with->op->context, &block, keys);
 }
 

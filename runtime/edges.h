@@ -8,9 +8,8 @@
 #include "runtime/run.h"
 
 #define MG_EXTENT_READS 16 /* at most, of its blocks; and as many of its weights */
-#define MG_TASKS_PER_EVALUATOR                                                                     \
-  16 /* in a pass: the last then leaves the others idle only briefly                               \
-      */
+/* In a pass: the last then leaves the others idle only briefly. */
+#define MG_TASKS_PER_EVALUATOR 16
 
 typedef struct mg_extent {
   mg_edges *edges;
@@ -107,6 +106,20 @@ static inline size_t mg_extent_bytes(const mg_extent *extent) {
 static inline uint8_t *mg_extent_weights(const mg_extent *extent, uint64_t offset) {
   uint64_t start = mg_weight_pages(extent->edges, extent->first_edge, 0).first;
   return extent->memory + extent->blocks * MG_BLOCK_BYTES + (offset - start);
+}
+
+/* A decoded block, as a kernel sees it. */
+static inline mg_block mg_block_for(const mg_decoded *decoded, const double *weights,
+                                    uint32_t simd) {
+  return (mg_block){.count = decoded->rows,
+                    .row = decoded->row,
+                    .begin = decoded->offset,
+                    .end = decoded->offset + 1,
+                    .neighbour = decoded->neighbour,
+                    .weight = weights,
+                    .continued = decoded->continued,
+                    .unfinished = decoded->unfinished,
+                    .simd = simd};
 }
 
 #endif

@@ -47,17 +47,10 @@ mg_block mg_decoded_rows(const mg_extent *extent, mg_worker *worker) {
     mg_weights_widen(edges->set->weight_type,
                      mg_extent_weights(extent, decoded->first_edge * edges->weight_bytes),
                      decoded->edges, worker->weights);
-  return (mg_block){.count = decoded->rows,
-                    .row = decoded->row,
-                    .begin = decoded->offset,
-                    .end = decoded->offset + 1,
-                    .neighbour = decoded->neighbour,
-                    .weight = weighted ? worker->weights : NULL,
-                    .continued = decoded->continued,
-                    .unfinished = decoded->unfinished,
-                    .worker = worker->index,
-                    .sums = worker->sums,
-                    .simd = edges->run->env->simd};
+  mg_block block = mg_block_for(decoded, weighted ? worker->weights : NULL, edges->run->env->simd);
+  block.worker = worker->index;
+  block.sums = worker->sums;
+  return block;
 }
 
 bool mg_may_reenter(const mg_extent *extent, uint64_t passes, double began) {

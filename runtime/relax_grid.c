@@ -8,7 +8,6 @@ typedef struct {
   mg_relaxation *relaxation;
   mg_pass pass;
   mg_windows windows;
-  uint8_t *memory; /* for the interval's own values, and then its parents */
   uint32_t target;
   uint64_t floor; /* every offer not yet seen comes from a key at least this */
 } sweeping;
@@ -130,7 +129,8 @@ static void load(sweeping *sweep) {
   mg_range vertices = mg_interval(run, sweep->target);
   const mg_storage *values = &relaxation->op.values->storage;
   const mg_storage *parents = relaxation->op.parents ? &relaxation->op.parents->storage : NULL;
-  sweep->memory = mg_windows_init(&sweep->windows, run, values->size);
+  /* For the interval's own values, and then its parents. */
+  uint8_t *memory = mg_windows_init(&sweep->windows, run, values->size);
   reach->first = (mg_vertex)vertices.first;
   reach->count = (uint32_t)(vertices.end - vertices.first);
   values->nonzero[sweep->target] = true;
@@ -140,9 +140,8 @@ static void load(sweeping *sweep) {
     reach->parents = parents ? (mg_vertex *)parents->memory + reach->first : NULL;
     return;
   }
-  reach->values = sweep->memory;
-  reach->parents =
-      parents ? (mg_vertex *)(sweep->memory + mg_window_size(run, values->size)) : NULL;
+  reach->values = memory;
+  reach->parents = parents ? (mg_vertex *)(memory + mg_window_size(run, values->size)) : NULL;
   mg_task *task = mg_pipeline_task(run->pipeline, "interval", NULL, NULL);
   (void)transfer(sweep, task, (mg_range){0, reach->count}, false);
   mg_pipeline_submit(run->pipeline, task);

@@ -72,22 +72,44 @@ static mg_status push_extent(void *context, mg_worker *worker, mg_task *task, mg
 
 /* ---- Pull ---- */
 
-static void pull_rows(const mg_relaxation *relaxation, const mg_decoded *block) {
+/* The rows from `i` on that lie in its word of the bitmaps, so that each bitmap takes one locked
+ * write. Returns the next row. */
+static uint32_t pull_word(const mg_relaxation *relaxation, const mg_decoded *block, uint32_t i) {
   const mg_reach reach = relaxation->reach;
   const uint64_t *frontier = relaxation->frontier;
-  uint64_t *unseen = relaxation->unseen;
-  uint64_t offer = relaxation->level + 1;
-  for (uint32_t i = 0; i < block->rows; i++) {
+  uint32_t offer = (uint32_t)relaxation->level + 1;
+  uint32_t word = block->row[i] / 64;
+  uint64_t unseen = __atomic_load_n(&relaxation->unseen[word], __ATOMIC_RELAXED);
+  uint64_t present = 0;
+  uint64_t found = 0;
+  for (uint32_t rows = block->rows; i < rows && block->row[i] / 64 == word; i++) {
     mg_vertex v = block->row[i];
-    /* A vertex that no edge reaches must not keep its block wanted. */
-    if (i && v > block->row[i - 1] + 1 && mg_bits_any(unseen, block->row[i - 1] + 1, v))
-      mg_bits_fill(unseen, block->row[i - 1] + 1, v, false);
-    if (!mg_bit_test(unseen, v)) continue;
+    uint64_t bit = UINT64_C(1) << v % 64;
+    present |= bit;
+    if (!(unseen & bit)) continue;
     uint32_t e = block->offset[i];
     uint32_t end = block->offset[i + 1];
     while (e < end && !mg_bit_test(frontier, block->neighbour[e])) e++;
-    if (e < end && mg_take_offer(&reach, false, v, offer, block->neighbour[e]))
-      (void)mg_bit_add(reach.active, v);
+    if (e == end) continue;
+    /* Workers that share a row write the same depth, and parents of which any will do. */
+    mg_poke((uint32_t *)reach.values + v, offer);
+    if (reach.parents) mg_poke(reach.parents + v, block->neighbour[e]);
+    found |= bit;
+  }
+  if (found) __atomic_fetch_or(&reach.active[word], found, __ATOMIC_RELAXED);
+  /* A vertex that no edge reaches must not keep its block wanted. */
+  uint64_t absent =
+      unseen & ~present & mg_bits_mask(word, block->row[0], block->row[block->rows - 1]);
+  if (absent) __atomic_fetch_and(&relaxation->unseen[word], ~absent, __ATOMIC_RELAXED);
+  return i;
+}
+
+static void pull_rows(const mg_relaxation *relaxation, const mg_decoded *block) {
+  for (uint32_t i = 0; i < block->rows;) {
+    uint32_t next_word = block->row[i] / 64 + 1;
+    i = pull_word(relaxation, block, i);
+    if (i < block->rows) /* whole words without a row */
+      mg_bits_fill(relaxation->unseen, 64ULL * next_word, block->row[i] / 64 * 64ULL, false);
   }
 }
 

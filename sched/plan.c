@@ -6,7 +6,7 @@
 #include "sched/disk.h"
 
 #define LEAST_READ (64 * MG_KIB)
-#define GOOD_READ (256 * MG_KIB)    /* below this, hand-overs between threads start to show */
+#define GOOD_READ (256 * MG_KIB) /* below this, hand-overs between threads start to show */
 #define LARGE_READ (4 * MG_MIB)
 #define LARGE_TASKS 32 /* at least, for an evaluator in a pass, so that all end together */
 #define LENDABLE_BYTES (3 * MG_MIB) /* what a sort or a reader needs between operators */
@@ -68,7 +68,8 @@ static void preset_pipeline(const planner *p) {
   plan->loaders = given->loaders ? (uint32_t)given->loaders : helpers;
   plan->dischargers = given->dischargers ? (uint32_t)given->dischargers : helpers;
   plan->depth = given->depth.given ? (uint32_t)given->depth.value : disk.depth * helpers;
-  plan->read_size = given->read_size ? mg_round_up(given->read_size, MG_PAGE) : preset_read_size(p, disk.read_size);
+  plan->read_size = given->read_size ? mg_round_up(given->read_size, MG_PAGE)
+                                     : preset_read_size(p, disk.read_size);
   derive_buffers(p);
 }
 

@@ -40,7 +40,7 @@ class AcGraph:
         def run() -> Sample:
             return self.machine.replace(f"acgraph/{graph}", lambda path: self.convert(graph, path))
 
-        return Trial("ACGraph", f"import {graph} from text", run, graph.text, slow=True)
+        return Trial("ACGraph", f"import {graph} from text", run, graph.text)
 
     def kernel(
         self, graph: Graph, command: str, pool: int, answer: Callable[[Finished], Answers]

@@ -91,7 +91,7 @@ class Gap:
             answers = leading_ranks(graph, ranks_of(done), rounds)
             return Sample(done.seconds, done.read, done.peak, figures, answers)
 
-        return Trial("GAP", f"pr -i {rounds} {graph} from text", run, graph.text, slow=True)
+        return Trial("GAP", f"pr -i {rounds} {graph} from text", run, graph.text)
 
     def small_job(self, name: str, text: Callable[[], Path], tries: int) -> Trial:
         """The median of several whole processes, to Millgraph's default tolerance."""

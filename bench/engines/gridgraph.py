@@ -56,7 +56,7 @@ class GridGraph:
             return Sample(seconds, read, done.peak, {"round": seconds / rounds}, answers)
 
         name = f"pagerank {graph}, {rounds} rounds"
-        return Trial("GridGraph", name, run, lambda: self.converted(graph), slow=True)
+        return Trial("GridGraph", name, run, lambda: self.converted(graph))
 
     def bfs(self, graph: Graph) -> Trial:
         def run() -> Sample:

@@ -17,6 +17,8 @@ from harness.model import Failure
 
 T = TypeVar("T")
 TIMED_OUT = 124  # the exit status of `timeout`
+# Millgraph asks for huge pages itself. This has the C library ask for them on the peers' behalf.
+HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 
 
 def log(text: str) -> None:
@@ -58,6 +60,7 @@ class Machine:
         """Runs a command in the work folder. GNU time stands between, since a child of this
         process would inherit its peak RSS."""
         words = [str(word) for word in command]
+        threads = {"OMP_NUM_THREADS": str(self.threads)}
         with tempfile.NamedTemporaryFile("r") as usage:
             limit = ["timeout", "--kill-after=10", f"{self.timeout:f}"]
             meter = ["time", "--quiet", "--format=%I %M", "--output", usage.name]
@@ -65,7 +68,7 @@ class Machine:
             with subprocess.Popen(
                 [*limit, *meter, *words],
                 cwd=self.work,
-                env={**os.environ, "OMP_NUM_THREADS": str(self.threads), **(env or {})},
+                env={**os.environ, **HUGE_PAGES, **threads, **(env or {})},
                 stdin=stdin or subprocess.DEVNULL,
                 stdout=stdout or subprocess.PIPE,
                 stderr=subprocess.PIPE,

@@ -1,7 +1,9 @@
-"""A billion edges, checked by the streaming verifier; over 2^32 rows; one thread against two."""
+"""A billion edges, checked by the streaming verifier; over 2^32 rows; one thread against two,
+and the serial share."""
 
 import shlex
 import subprocess
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from harness.model import (
     MIB,
     Case,
     Failure,
+    Figure,
     Row,
     Sample,
     Trial,
@@ -22,9 +25,10 @@ from harness.model import (
     figure,
     seconds,
 )
-from suites.stage import Stage, pagerank
+from suites.stage import STREAMED, Stage, pagerank
 
 DISK_A_ROW = 28  # bytes at the most: the input, the sort's runs and the store
+SERIAL_PARTS = ("alone", "turns", "locks")
 
 
 def imported(stage: Stage, graph: Graph, memory: int, store: Path) -> Trial:
@@ -121,8 +125,26 @@ def many_rows(stage: Stage) -> Case:
     return Case("many-rows", [Row(trial.name, seconds(trial)), size], lambda: remove(store))
 
 
+def serial_share(stage: Stage, mode: str, source: Callable[[], Path], *keys: str) -> Figure:
+    """Of the CPU time of an import or a run, as serial.c measures it."""
+
+    def run() -> Sample:
+        machine, store = stage.machine, stage.machine.work / "import.mg"
+        given = [f"graph.input={evict(source())}", f"run.threads={machine.threads}", *keys]
+        remove(store)
+        try:
+            kept = [f"graph.store={store}"] * (mode == "import")
+            done = machine.run(machine.build / "bench/serial", mode, *given, *kept)
+        finally:
+            remove(store)
+        cpu = done.number(r"^cpu (\S+)")
+        shares = {part: 100 * done.number(rf"^{part} (\S+)") / cpu for part in SERIAL_PARTS}
+        return Sample(done.seconds, done.read, done.peak, shares | {"serial": sum(shares.values())})
+
+    return figure("serial", Trial(ENGINE, ", ".join([f"serial {mode}", *keys]), run, source))
+
+
 def threads(stage: Stage) -> Case:
-    """With a speed-up of S from two threads, the serial share is 2 / S - 1."""
     graph, millgraph = stage.kron(24), stage.millgraph
     work = pagerank(graph, 1024, 20)
     one, two = (millgraph.trial(work.with_keys(f"pipeline.evaluators={count}")) for count in (1, 2))
@@ -136,6 +158,13 @@ def threads(stage: Stage) -> Case:
         ),
         Row("import: one thread, against two", seconds(alone), seconds(both)),
     ]
+    rounds = ("algorithm.name=pagerank", "algorithm.iterations=30", "run.memory=256MiB", *STREAMED)
+    for name, share in (
+        ("import", serial_share(stage, "import", graph.text, "run.memory=512MiB")),
+        ("streamed PageRank", serial_share(stage, "run", lambda: millgraph.store(graph), *rounds)),
+    ):
+        rows.append(Row(f"{name}: per cent that is serial", share))
+        rows += [Row(f"of that, {part}", replace(share, name=part)) for part in SERIAL_PARTS]
     return Case("threads", rows)
 
 

@@ -1,6 +1,6 @@
-/* Deals a source to the workers in chunks. They take turns to cut one, and each then parses its own,
- * so the bytes stay in one core's cache. A plain file is read before the turn, by all at once; a
- * pipe or a compressed file only in it. */
+/* Deals a source to the workers in chunks. They take turns to cut one, and each then parses its
+ * own, so the bytes stay in one core's cache. A plain file is read before the turn, by all at once;
+ * a pipe or a compressed file only in it. */
 #ifndef MG_IO_INPUT_CHUNKS_H
 #define MG_IO_INPUT_CHUNKS_H
 

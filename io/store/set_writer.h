@@ -2,9 +2,9 @@
 #ifndef MG_IO_STORE_SET_WRITER_H
 #define MG_IO_STORE_SET_WRITER_H
 
+#include "base/turnstile.h"
 #include "io/store/page.h"
 #include "io/store/set_file.h"
-#include "base/turnstile.h"
 #include "io/store/writer.h"
 
 typedef struct {

@@ -206,10 +206,10 @@ mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, m
   MG_TRY(MG_TAKE(home->env->budget, job.held, 1, "the grid", error));
   job.held->budget = home->env->budget;
   char name[256];
-  (void)snprintf(name, sizeof name, "grid-%s-%" PRIu32 "-%" PRIu32 "%s%s",
-                 recipe->name ? recipe->name : "", recipe->shift, recipe->mirrors_below,
+  (void)snprintf(name, sizeof name, "grid-%s%s%s@%" PRIu32 "-%" PRIu32,
+                 recipe->name ? recipe->name : "",
                  recipe->weights && recipe->from->weight_bytes ? "-weights" : "",
-                 recipe->no_diagonal ? "-off-diagonal" : "");
+                 recipe->no_diagonal ? "-off-diagonal" : "", recipe->shift, recipe->mirrors_below);
   mg_view_order order = {recipe->name ? name : NULL, recipe->from->digest, build, read_cells, &job};
   mg_status status = mg_view_obtain(home, &order, &job.held->grid.set, error);
   if (status == MG_OK)

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -106,11 +107,35 @@ static void sweep(const keeper *keep) {
   (void)closedir(listing);
 }
 
+/* Leaves the newest of the others. A job that has one of the rest open can still read it. */
+static void remove_older_cuts(const keeper *keep) {
+  const char *own = strrchr(keep->finished, '/') + 1;
+  const char *mark = strchr(own, '@');
+  DIR *listing = mark ? opendir(keep->home->folder) : NULL;
+  if (!listing) return;
+  char newest[NAME_MAX + 1] = "";
+  double newest_time = 0;
+  struct stat facts;
+  for (const char *name; (name = mg_next_name(listing));) {
+    if (strncmp(name, own, (size_t)(mark + 1 - own)) != 0 || !ends_with(name, FINISHED) ||
+        strcmp(name, own) == 0 || fstatat(dirfd(listing), name, &facts, 0))
+      continue;
+    double time = (double)facts.st_mtim.tv_sec + (double)facts.st_mtim.tv_nsec * 1e-9;
+    bool newer = !*newest || time > newest_time;
+    if (*newest) (void)unlinkat(dirfd(listing), newer ? newest : name, 0);
+    if (!newer) continue;
+    (void)snprintf(newest, sizeof newest, "%s", name);
+    newest_time = time;
+  }
+  (void)closedir(listing);
+}
+
 /* With the lock on `file`, which is gone from its name afterwards. */
 static mg_status build_and_keep(const keeper *keep, const mg_file *file, mg_edge_set **view,
                                 mg_error *error) {
   mg_status status = open_kept(keep, view, error);
   if (status == MG_FAILED) {
+    remove_older_cuts(keep);
     status = ftruncate(file->fd, 0) ? mg_failed(error, errno, "cannot write %s", file->path)
                                     : build(keep, file, true, error);
     if (status == MG_OK) status = mg_file_sync(file, error);

@@ -6,7 +6,9 @@
 #include "io/view/view.h"
 
 typedef struct {
-  const char *name; /* NULL for a view that is not kept */
+  /* NULL for a view that is not kept. Names that agree up to an '@' are of the same edges, cut for
+   * different budgets, and only the two built last are kept. */
+  const char *name;
   uint64_t variant; /* whatever else the view depends on; one of another variant is replaced */
   /* Completes the recipe, whose file, salt and vertices are set, and writes the set. */
   mg_status (*build)(void *context, mg_set_recipe *recipe, mg_error *error);

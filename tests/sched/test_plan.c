@@ -89,8 +89,32 @@ static void given_settings_are_kept_or_refused_with_the_sum(void **state) {
   assert_non_null(strstr(box->error.message, "64 MiB for 32 buffers of 2 MiB"));
 }
 
+static void reads_grow_with_the_store_while_evaluators_have_many(void **state) {
+  sandbox *box = *state;
+  static const struct {
+    uint64_t edge_mib;
+    uint32_t threads;
+    bool spans;
+    size_t read_mib;
+  } cases[] = {{100, 2, false, 1},
+               {128, 2, false, 2},
+               {9000, 2, false, 4},
+               {9000, 2, true, 1},
+               {2000, 64, false, 1}};
+  for (size_t i = 0; i < MG_COUNT(cases); i++) {
+    mg_needs needs = {"test", .vertices = 1000, .edge_bytes = cases[i].edge_mib * MG_MIB,
+                      .granule = 1024, .spans = cases[i].spans};
+    mg_means means = {&(mg_settings){0}, .threads = cases[i].threads, MG_DEVICE_SSD};
+    mg_plan plan;
+    assert_ok(box, plan_in(&needs, means, MG_GIB, &plan, &box->error));
+    assert_int_equal(plan.read_size, cases[i].read_mib * MG_MIB);
+  }
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {sandbox_test(named_budgets_are_the_least_that_do),
-                                     sandbox_test(given_settings_are_kept_or_refused_with_the_sum)};
+  const struct CMUnitTest tests[] = {
+      sandbox_test(named_budgets_are_the_least_that_do),
+      sandbox_test(given_settings_are_kept_or_refused_with_the_sum),
+      sandbox_test(reads_grow_with_the_store_while_evaluators_have_many)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

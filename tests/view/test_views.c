@@ -256,10 +256,22 @@ static void a_kept_view_is_reused_until_it_is_stale_or_damaged(void **state) {
   leave(&home, &graph);
 }
 
+static void grids_for_other_budgets_do_not_pile_up(void **state) {
+  sandbox *box = *state;
+  char folder[MG_PATH_MAX];
+  model graph = small_graph(5);
+  mg_view_home home = home_for(box, &graph, sandbox_path(box, "work", folder));
+  (void)assert_grids(box, &home, &graph, (mg_grid_recipe){NULL, "out", 6, true});
+  for (uint32_t shift = 6; shift < 10; shift++) {
+    (void)assert_grids(box, &home, &graph, (mg_grid_recipe){NULL, "out", shift});
+    assert_int_equal(count_entries(folder), shift == 6 ? 2 : 3);
+  }
+  leave(&home, &graph);
+}
+
 typedef struct {
   mg_view_home home;
-  int calls; /* only the job that holds the lock counts them, but a sanitizer cannot see that lock
-              */
+  int calls; /* counted under the view's own lock, which a sanitizer cannot see */
   pthread_mutex_t lock;
 } race;
 
@@ -319,6 +331,7 @@ int main(void) {
       sandbox_test(views_of_random_graphs_are_right),
       sandbox_test(large_views_build_in_little_room_on_many_threads),
       sandbox_test(a_kept_view_is_reused_until_it_is_stale_or_damaged),
+      sandbox_test(grids_for_other_budgets_do_not_pile_up),
       sandbox_test(racing_jobs_build_a_view_once),
       sandbox_test(a_stopped_build_leaves_nothing),
   };
