@@ -104,7 +104,8 @@ static void reads_grow_with_the_store_while_evaluators_have_many(void **state) {
   for (size_t i = 0; i < MG_COUNT(cases); i++) {
     mg_needs needs = {"test", .vertices = 1000, .edge_bytes = cases[i].edge_mib * MG_MIB,
                       .granule = 1024, .spans = cases[i].spans};
-    mg_means means = {&(mg_settings){0}, .threads = cases[i].threads, MG_DEVICE_SSD};
+    static const mg_settings defaults;
+    mg_means means = {&defaults, .threads = cases[i].threads, MG_DEVICE_SSD};
     mg_plan plan;
     assert_ok(box, plan_in(&needs, means, MG_GIB, &plan, &box->error));
     assert_int_equal(plan.read_size, cases[i].read_mib * MG_MIB);
