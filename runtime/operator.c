@@ -13,7 +13,7 @@ static size_t worker_size(const mg_run *run) {
   return sizeof(mg_worker) + mg_round_up(run->array_count * sizeof(void *), 64) + run->spare_bytes;
 }
 
-mg_status mg_workers_open(mg_run *run, mg_error *error) {
+static mg_status open_workers(mg_run *run, mg_error *error) {
   const char *what = "the evaluators' scratch";
   run->workers = mg_take(run->env->budget, run->plan.evaluators * sizeof(void *), what, error);
   if (!run->workers) return mg_refusal(error);
@@ -27,7 +27,7 @@ mg_status mg_workers_open(mg_run *run, mg_error *error) {
   return MG_OK;
 }
 
-void mg_workers_close(mg_run *run) {
+static void close_workers(mg_run *run) {
   for (uint32_t i = 0; run->workers && i < run->plan.evaluators; i++)
     mg_give(run->env->budget, run->workers[i], worker_size(run));
   mg_give(run->env->budget, run->workers, run->plan.evaluators * sizeof(void *));
@@ -42,14 +42,14 @@ void mg_run_make_room(mg_run *run) {
   if (!run->pipeline) return;
   mg_cache_close(run);
   mg_buffers_close(run);
-  mg_workers_close(run);
+  close_workers(run);
   mg_give(run->env->budget, run->windows, windows_size(run));
   run->windows = NULL;
 }
 
 static mg_status take_room(mg_run *run, mg_error *error) {
   if (run->workers) return MG_OK;
-  MG_TRY(mg_workers_open(run, error));
+  MG_TRY(open_workers(run, error));
   MG_TRY(mg_buffers_open(run, error));
   if (windows_size(run))
     MG_TRY(MG_TAKE(run->env->budget, run->windows, windows_size(run), "vertex intervals", error));

@@ -235,7 +235,10 @@ static void wind_down(mg_run *run) {
   mg_edges_close_all(run);
   mg_holdings_free(run->env->budget, &run->allocations);
   mg_arrays_close(run, false);
-  if (run->device) mg_device_close(run->device);
+  if (run->device) {
+    run->stats.backend = mg_device_backend(run->device); /* the ring may have been lost since */
+    mg_device_close(run->device);
+  }
   run->device = NULL;
   run->stage = MG_ENDED;
 }

@@ -101,9 +101,6 @@ void mg_holdings_free(mg_budget *budget, mg_holding **list);
 bool mg_operator_begin(mg_run *run, size_t sum_count);
 bool mg_operator_end(mg_run *run, double *sums, size_t sum_count);
 
-mg_status mg_workers_open(mg_run *run, mg_error *error);
-void mg_workers_close(mg_run *run);
-
 /* Checks the size field of a descriptor from an algorithm. */
 #define MG_DESCRIBES(op) ((op) && (op)->size >= sizeof *(op))
 

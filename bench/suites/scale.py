@@ -98,7 +98,7 @@ def many_rows(stage: Stage) -> Case:
     """A large graph, a tiny one repeated until the rows pass 2^32, and then one edge between ids
     of its own. A search finds that edge only if every row before it was read."""
     large, millgraph = stage.kron(27), stage.millgraph
-    store, last = stage.machine.work / "rows.mg", (1 << 31, (1 << 31) + 1)
+    store, last = stage.machine.work / "rows.mg", (1 << large.size, (1 << large.size) + 1)
     tiny = replace(large, size=large.size - 10)
     rows = (17 << large.size) + (16 << 10 << tiny.size) + 1
 

@@ -171,6 +171,8 @@ static void start_queued(mg_channel *channel, uint32_t limit) {
 static void reap(mg_channel *channel, bool wait) {
   int result = 0;
   for (mg_request *request; (request = mg_ring_take(channel->ring, wait, &result)); wait = false) {
+    mg_error ignored; /* the request is still served, even where the ring was asked for */
+    if (result == -ECANCELED) (void)mg_device_lose_ring(channel->device, ECANCELED, &ignored);
     note_result(request, result);
     advance(channel, request);
   }

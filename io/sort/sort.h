@@ -15,7 +15,7 @@
 typedef struct mg_sort mg_sort;
 
 typedef struct {
-  uint32_t words;     /* in a record */
+  uint32_t words;     /* in a record; at most MG_SORT_MOST_WORDS */
   uint32_t key_words; /* the leading words that order the records: unsigned, the first weighing
                          most. At most 8. Equal keys come out in an order that depends on timing */
   bool unique;        /* of the records with one key, only one comes out */

@@ -98,7 +98,5 @@ const mg_figures *mg_job_figures(mg_job *job);
 /* The job opens a recorder when output.profile or output.trace is set, and tells it the phases.
  * NULL otherwise, or if the job failed before its work. It lasts until the job is freed. */
 mg_recorder *mg_job_recorder(const mg_job *job);
-/* For the owner's own work inside the budget, such as the profile; NULL before any work. */
-const mg_env *mg_job_env(const mg_job *job);
 
 #endif

@@ -85,8 +85,6 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
 
 mg_recorder *mg_job_recorder(const mg_job *job) { return job->recorder; }
 
-const mg_env *mg_job_env(const mg_job *job) { return job->env.budget ? &job->env : NULL; }
-
 const mg_figures *mg_job_figures(mg_job *job) {
   mg_figures *figures = &job->figures;
   figures->algorithm = job->algorithm ? job->algorithm->name : NULL;

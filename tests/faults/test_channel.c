@@ -51,9 +51,10 @@ static outcome round_trip(sandbox *box, mg_pipeline_settings settings, fault_pla
   if (mg_device_open(&settings, &file, &box->env, &device, &box->error) == MG_OK &&
       mg_channel_open(device, 4, &channel, &box->error) == MG_OK) {
     (void)mg_file_set_direct(&file, settings.direct != MG_NO);
-    result = (outcome){move_all(box, channel, &file, true), mg_device_backend(device),
-                       mg_device_direct(device)};
+    result.failures = move_all(box, channel, &file, true);
     if (!result.failures) result.failures = move_all(box, channel, &file, false);
+    result.backend = mg_device_backend(device);
+    result.direct = mg_device_direct(device);
   }
   result.counts = faults_disarm();
   result.stayed_direct = fcntl(file.fd, F_GETFL) & O_DIRECT;
@@ -98,7 +99,10 @@ static void a_ring_that_breaks_with_requests_in_flight_is_bypassed(void **state)
   for (uint64_t i = 0; i < 40; i++) {
     fault_plan plan = {
         .kind = CALL_SUBMIT, .nth = 1 + i / 2, .lasting = true, .cause = i % 2 ? EAGAIN : EPERM};
-    assert_int_equal(round_trip(*state, (mg_pipeline_settings){0}, plan).failures, 0);
+    outcome result = round_trip(*state, (mg_pipeline_settings){0}, plan);
+    assert_int_equal(result.failures, 0);
+    if (result.counts.calls[CALL_SUBMIT] >= plan.nth)
+      assert_int_equal(result.backend, MG_BACKEND_PREAD);
   }
 }
 

@@ -3,9 +3,11 @@
 import json
 import struct
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 from common import BUILD, SOURCE, run
 
@@ -67,6 +69,21 @@ class Bench(unittest.TestCase):
         self.assertTrue(all(row["ours"] for rows in results["suites"].values() for row in rows))
         self.assertRegex(page, r"plain_pagerank .*\| as Millgraph \|")
         self.assertRegex(page, r"wcc .*\| verified \|")
+
+    def test_the_chart_shows_losses_and_keeps_names_as_text(self):
+        sys.path.insert(0, str(SOURCE / "bench"))
+        from harness.chart import chart
+        from harness.tables import Spread, Verdict
+
+        ours = Spread("Millgraph", "seconds", 2, 1, 3)
+        rows = [("<b>&", "GAP", 1), ("the same", "GAP", 1), ("the same", "ACGraph", 40)]
+        verdicts = [
+            Verdict("c", work, ours, Spread(peer, "seconds", t, t, t), None, "", None)
+            for work, peer, t in rows
+        ]
+        texts = list(ElementTree.fromstring(chart(verdicts)).itertext())
+        shown = [text for text in texts if text.strip()][-4:]
+        self.assertEqual(shown, ["c: <b>&; GAP", "2.0x slower", "c: <b>&; ACGraph", "20x"])
 
 
 if __name__ == "__main__":
