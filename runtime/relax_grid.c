@@ -4,6 +4,8 @@
 #include "runtime/relax.h"
 #include "runtime/window.h"
 
+#define EDGES_A_LOOK 16 /* before a row looks whether it can stop */
+
 typedef struct {
   mg_relaxation *relaxation;
   mg_pass pass;
@@ -14,6 +16,43 @@ typedef struct {
 
 /* ---- Cells ---- */
 
+typedef struct {
+  uint64_t key;
+  uint32_t from;
+} best_offer;
+
+/* Both return the row's least offer, or `best` if none is lower. */
+
+MG_INLINE best_offer weigh_row(mg_offer rule, const sweeping *sweep, const mg_block *block,
+                               uint32_t row, const void *source, best_offer best) {
+  bool wide = mg_is_wide(rule);
+  for (uint32_t e = block->begin[row], end = block->end[row]; e < end && best.key > sweep->floor;
+       e++) {
+    uint64_t key = mg_key_at(source, wide, block->neighbour[e]);
+    if (key >= best.key) continue;
+    uint64_t offer = mg_offer_key(&sweep->relaxation->op, rule, key, wide ? block->weight[e] : 0);
+    if (offer < best.key) best = (best_offer){offer, block->neighbour[e]};
+  }
+  return best;
+}
+
+/* For hops. Depths are nearly all within one of each other, so a branch on each would be
+ * mispredicted. */
+MG_INLINE best_offer search_row(const sweeping *sweep, const mg_block *block, uint32_t row,
+                                const void *source, best_offer best) {
+  uint64_t floor = MG_MIN(sweep->floor, MG_NONE);
+  if (best.key <= floor + 1) return best;
+  const uint32_t *neighbour = block->neighbour;
+  uint64_t least = UINT64_MAX; /* a key, and below it the neighbour */
+  for (uint32_t e = block->begin[row], end = block->end[row]; e < end && least >> 32 > floor;)
+    for (uint32_t stop = MG_MIN(end, e + EDGES_A_LOOK); e < stop; e++) {
+      uint64_t both = mg_key_at(source, false, neighbour[e]) << 32 | neighbour[e];
+      least = MG_MIN(least, both);
+    }
+  uint64_t offer = (least >> 32) + 1;
+  return offer < best.key ? (best_offer){offer, (uint32_t)least} : best;
+}
+
 MG_INLINE bool pull_rows(mg_offer rule, const sweeping *sweep, const mg_block *block,
                          const void *source, mg_vertex base) {
   const mg_relaxation *relaxation = sweep->relaxation;
@@ -21,19 +60,12 @@ MG_INLINE bool pull_rows(mg_offer rule, const sweeping *sweep, const mg_block *b
   bool wide = mg_is_wide(rule);
   for (uint32_t i = 0; i < block->count; i++) {
     uint32_t slot = block->row[i] - reach.first;
-    uint64_t best = mg_key_at(reach.values, wide, slot);
-    uint32_t from = MG_NONE;
-    for (uint32_t e = block->begin[i], end = block->end[i]; e < end && best > sweep->floor; e++) {
-      uint64_t key = mg_key_at(source, wide, block->neighbour[e]);
-      if (key >= best) continue;
-      uint64_t offer = mg_offer_key(&relaxation->op, rule, key, wide ? block->weight[e] : 0);
-      if (offer >= best) continue;
-      best = offer;
-      from = block->neighbour[e];
-    }
-    if (from != MG_NONE && mg_take_offer(&reach, wide, slot, best, base + from) &&
+    best_offer best = {mg_key_at(reach.values, wide, slot), MG_NONE};
+    best = rule != MG_OFFER_HOP ? weigh_row(rule, sweep, block, i, source, best)
+                                : search_row(sweep, block, i, source, best);
+    if (best.from != MG_NONE && mg_take_offer(&reach, wide, slot, best.key, base + best.from) &&
         relaxation->local)
-      mg_relax_wake(relaxation, slot, best);
+      mg_relax_wake(relaxation, slot, best.key);
   }
   return true;
 }
