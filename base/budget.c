@@ -18,10 +18,7 @@
 #define MAP_LARGE_BLOCKS 1
 #endif
 
-void mg_budget_init(mg_budget *budget, size_t limit) {
-  budget->limit = limit;
-  atomic_init(&budget->used, 0);
-}
+void mg_budget_init(mg_budget *budget, size_t limit) { *budget = (mg_budget){.limit = limit}; }
 
 size_t mg_budget_used(const mg_budget *budget) { return atomic_load(&budget->used); }
 
@@ -64,8 +61,21 @@ static void *map_pages(size_t size) {
   return start + lead;
 }
 
-static void *allocate(size_t size) {
-  if (MAP_LARGE_BLOCKS && size >= MG_PAGE) return map_pages(cost(size));
+void mg_budget_open_nursery(mg_budget *budget) {
+  if (MAP_LARGE_BLOCKS && !budget->nursery.memory)
+    budget->nursery = (mg_nursery){map_pages(MG_NURSERY_BYTES), PTHREAD_MUTEX_INITIALIZER};
+}
+
+void mg_budget_close_nursery(mg_budget *budget) {
+  if (budget->nursery.memory) (void)munmap(budget->nursery.memory, MG_NURSERY_BYTES);
+  budget->nursery.memory = NULL;
+}
+
+static void *allocate(mg_budget *budget, size_t size) {
+  if (MAP_LARGE_BLOCKS && size >= MG_PAGE) {
+    void *pages = size < HUGE_PAGE ? mg_nursery_take(&budget->nursery, cost(size)) : NULL;
+    return pages ? pages : map_pages(cost(size));
+  }
   void *memory = NULL;
   if (posix_memalign(&memory, size >= MG_PAGE ? MG_PAGE : 64, size ? size : 1)) return NULL;
   /* Dropped pages read as zeros, and cost nothing until they are used. */
@@ -77,7 +87,7 @@ static void *allocate(size_t size) {
 
 void *mg_take(mg_budget *budget, size_t size, const char *what, mg_error *error) {
   if (mg_budget_charge(budget, cost(size), what, error)) return NULL;
-  void *memory = allocate(size);
+  void *memory = allocate(budget, size);
   if (!memory) {
     mg_budget_refund(budget, cost(size));
     (void)mg_failed(error, ENOMEM, "cannot get %s for %s", mg_size_text(size).text, what);
@@ -87,9 +97,9 @@ void *mg_take(mg_budget *budget, size_t size, const char *what, mg_error *error)
 
 void mg_give(mg_budget *budget, void *memory, size_t size) {
   if (!memory) return;
-  if (MAP_LARGE_BLOCKS && size >= MG_PAGE)
-    (void)munmap(memory, cost(size));
-  else
+  if (!MAP_LARGE_BLOCKS || size < MG_PAGE)
     free(memory);
+  else if (!mg_nursery_give(&budget->nursery, memory, cost(size)))
+    (void)munmap(memory, cost(size));
   mg_budget_refund(budget, cost(size));
 }

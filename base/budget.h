@@ -5,14 +5,21 @@
 #include <stdatomic.h>
 
 #include "base/error.h"
+#include "base/nursery.h"
 
 /* Any thread may use a budget. */
 typedef struct {
   size_t limit; /* run.memory, less the process's fixed overhead */
   atomic_size_t used;
+  mg_nursery nursery;
 } mg_budget;
 
 void mg_budget_init(mg_budget *budget, size_t limit);
+/* Serves small buffers from a nursery, if one can be had. Its bytes stay resident once touched, so
+ * the caller leaves MG_NURSERY_BYTES out of the limit. Close it when all has been given back. */
+void mg_budget_open_nursery(mg_budget *budget);
+void mg_budget_close_nursery(mg_budget *budget);
+
 size_t mg_budget_used(const mg_budget *budget);
 size_t mg_budget_room(const mg_budget *budget);
 
@@ -22,7 +29,8 @@ mg_status mg_budget_charge(mg_budget *budget, size_t size, const char *what, mg_
 void mg_budget_refund(mg_budget *budget, size_t size);
 
 /* Zeroed memory, or NULL with the error filled. From MG_PAGE bytes up it is page-aligned, costs
- * whole pages and returns to the kernel when given back; below that it is aligned to 64 bytes. */
+ * whole pages and stops being resident when given back, the nursery apart; below that it is aligned
+ * to 64 bytes. */
 void *mg_take(mg_budget *budget, size_t size, const char *what, mg_error *error);
 /* `size` is what was taken. NULL is ignored. */
 void mg_give(mg_budget *budget, void *memory, size_t size);

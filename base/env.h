@@ -12,6 +12,7 @@ typedef struct {
                       it alone may steer what a store contains */
   uint32_t threads;
   mg_simd simd;
+  bool buffered;           /* pipeline.direct is false, so inputs too go through the page cache */
   const char *scratch;     /* an existing folder for temporary files */
   const char *experiment;  /* MG_EXPERIMENT, or NULL */
   const atomic_bool *stop; /* becomes true when the caller wants to stop; may be NULL */

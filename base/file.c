@@ -54,6 +54,14 @@ bool mg_file_set_direct(const mg_file *file, bool direct) {
   return flags & O_DIRECT;
 }
 
+int mg_reopen_direct(const mg_file *file) {
+  char link[32];
+  (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->fd);
+  int fd = open(link, O_RDONLY | O_DIRECT | O_CLOEXEC);
+  if (fd < 0 && errno != EINVAL) fd = open(file->path, O_RDONLY | O_DIRECT | O_CLOEXEC);
+  return fd;
+}
+
 static bool can_retry(const mg_file *file, short event) {
   if (errno == EAGAIN) {
     (void)poll(&(struct pollfd){.fd = file->fd, .events = event}, 1, 100);

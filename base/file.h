@@ -23,6 +23,9 @@ void mg_file_close(mg_file *file);
 /* Turns O_DIRECT on or off for every user of the file, and returns whether it is now on. Requests
  * must then be aligned to MG_PAGE. */
 bool mg_file_set_direct(const mg_file *file, bool direct);
+/* Opens the same file again for direct reading, so that other users of `file` are not affected.
+ * Returns the descriptor, or -1 and errno. */
+int mg_reopen_direct(const mg_file *file);
 
 /* Exactly `size` bytes; a file that ends sooner is damaged. */
 mg_status mg_file_read(const mg_file *file, void *bytes, size_t size, uint64_t offset,

@@ -103,7 +103,7 @@ def many_rows(stage: Stage) -> Case:
     rows = (17 << large.size) + (16 << 10 << tiny.size) + 1
 
     def run() -> Sample:
-        stage.machine.require_disk(rows * 12)
+        stage.machine.require_disk(rows * 14)
         remove(store)
         marker = "".join(f"\\{byte:03o}" for end in last for byte in end.to_bytes(4, "little"))
         commands = [large.generator(True, 17), tiny.generator(True, 16 << 10), ["printf", marker]]

@@ -46,14 +46,6 @@ mg_status mg_device_lose_ring(mg_device *device, int cause, mg_error *error) {
   return MG_OK;
 }
 
-int mg_reopen_direct(const mg_file *file) {
-  char link[32];
-  (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->fd);
-  int fd = open(link, O_RDONLY | O_DIRECT | O_CLOEXEC);
-  if (fd < 0 && errno != EINVAL) fd = open(file->path, O_RDONLY | O_DIRECT | O_CLOEXEC);
-  return fd;
-}
-
 int mg_probe_page(int fd, uint64_t offset) {
   _Alignas(MG_PAGE) char page[MG_PAGE];
   while (pread(fd, page, sizeof page, (off_t)offset) < 0)

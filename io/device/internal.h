@@ -9,10 +9,7 @@
 mg_status mg_device_lose_ring(mg_device *device, int cause, mg_error *error);
 bool mg_device_emulated(const mg_device *device);
 
-/* Opens the same file again for direct reading, so that other users of `file` are not affected.
- * Returns the descriptor, or -1 and errno. */
-int mg_reopen_direct(const mg_file *file);
-/* Reads one page from such a descriptor and discards it. Returns 0 or an errno. */
+/* Reads one page from a descriptor of mg_reopen_direct() and discards it. Returns 0 or an errno. */
 int mg_probe_page(int fd, uint64_t offset);
 
 #endif

@@ -1,21 +1,19 @@
 /* Runs the workers, and cuts text into chunks of whole rows. */
 #include "io/input/chunks.h"
 
+#include <semaphore.h>
+
 #include "base/parallel.h"
 #include "base/turnstile.h"
+#include "io/input/pieces.h"
 #include "io/input/quick.h"
 #include "io/input/table.h"
 
-#define PIECE_UNIT 24 /* bytes: whole records of either binary format */
-
-/* Chunk n of a plain file ends where piece n does, and starts with the row that the piece before
- * left unfinished. So a worker can read its piece early, behind a margin for that row. */
 typedef struct {
   mg_reader *reader;
   const mg_chunk_work *work;
-  uint64_t first_piece; /* its offset */
-  size_t piece_bytes;   /* 0 if nothing is read early */
-  size_t margin;
+  mg_pieces pieces;
+  sem_t parsers; /* workers beyond run.threads are there only to wait for the disk */
   atomic_uint_fast64_t dealt;
   atomic_bool over;
   mg_turnstile gate;    /* a turn guards the source and the window */
@@ -30,26 +28,19 @@ static uint64_t undealt(const mg_reader *reader) {
   return reader->source.position - (top->head_end - top->head_start) - mg_text_held(&reader->text);
 }
 
-static mg_status read_early(const dealer *deal, const mg_worker *worker, uint64_t number,
-                            mg_piece *piece, mg_error *error) {
-  char *bytes = worker->chunk + deal->margin;
-  *piece = (mg_piece){bytes, deal->first_piece + number * deal->piece_bytes};
-  return mg_file_read_up_to(&deal->reader->source.file, bytes, deal->piece_bytes, piece->offset,
-                            &piece->size, error);
-}
-
 /* Leaves the chunk empty at the end, or if a long row has taken all of the piece. */
 static mg_status take_turn(dealer *deal, const mg_worker *worker, mg_piece piece,
                            mg_input_chunk *chunk, mg_error *error) {
   mg_reader *reader = deal->reader;
+  const mg_pieces *pieces = &deal->pieces;
   MG_TRY(mg_reader_advance(reader, error));
-  mg_input_chunk room = {worker->chunk, reader->chunk_bytes};
-  if (deal->piece_bytes && !reader->text.exhausted) {
+  mg_input_chunk room = {worker->chunk, pieces->room};
+  if (pieces->size && !reader->text.exhausted) {
     uint64_t start = undealt(reader);
-    uint64_t end = piece.offset + deal->piece_bytes;
+    uint64_t end = piece.offset + pieces->size;
     if (start >= end) return MG_OK;
-    if (start + deal->margin >= piece.offset) {
-      room = (mg_input_chunk){worker->chunk + (start + deal->margin - piece.offset), end - start};
+    if (start + pieces->margin >= piece.offset) {
+      room = (mg_input_chunk){worker->chunk + (start + pieces->margin - piece.offset), end - start};
       reader->source.ahead = piece;
     }
   }
@@ -60,11 +51,18 @@ static mg_status take_turn(dealer *deal, const mg_worker *worker, mg_piece piece
   return status;
 }
 
+static mg_status parse(dealer *deal, mg_worker *worker, const mg_input_chunk *chunk,
+                       mg_error *error) {
+  while (sem_wait(&deal->parsers)) continue; /* interrupted */
+  mg_status status = deal->work->parse(deal->reader, deal->work->context, worker, chunk, error);
+  (void)sem_post(&deal->parsers);
+  return status;
+}
+
 static mg_status do_chunk(dealer *deal, mg_worker *worker, uint64_t number, mg_error *error) {
-  const mg_chunk_work *work = deal->work;
   mg_piece piece;
   mg_input_chunk chunk = {0};
-  mg_status status = read_early(deal, worker, number, &piece, error);
+  mg_status status = mg_pieces_read(&deal->pieces, number, worker->chunk, &piece, error);
   (void)mg_turnstile_wait(&deal->gate, number, error); /* it is never cancelled */
   if (deal->over)
     status = MG_OK;
@@ -73,7 +71,7 @@ static mg_status do_chunk(dealer *deal, mg_worker *worker, uint64_t number, mg_e
   bool parses = status == MG_OK && chunk.size;
   bool keeps_turn = status != MG_OK || chunk.shared;
   if (!keeps_turn) mg_turnstile_pass(&deal->gate);
-  if (parses) status = work->parse(deal->reader, work->context, worker, &chunk, error);
+  if (parses) status = parse(deal, worker, &chunk, error);
   if (status != MG_OK) deal->over = true;
   if (keeps_turn) mg_turnstile_pass(&deal->gate);
   return status;
@@ -103,14 +101,13 @@ mg_status mg_deal_chunks(mg_reader *reader, const mg_chunk_work *work, mg_error 
                  .error = error};
   mg_turnstile_init(&deal.gate);
   bool tiny = reader->text.exhausted && mg_text_held(&reader->text) <= reader->chunk_bytes;
-  uint32_t workers = tiny ? 1 : reader->worker_count;
-  const mg_source *source = &reader->source;
-  if (workers > 1 && source->regular && !source->top->below && !reader->text.exhausted) {
-    deal.first_piece = undealt(reader);
-    deal.margin = mg_round_down(reader->chunk_bytes / 8, PIECE_UNIT);
-    deal.piece_bytes = mg_round_down(reader->chunk_bytes - deal.margin, PIECE_UNIT);
-  }
-  MG_TRY(mg_parallel(workers, workers, run_worker, &deal, error));
+  uint32_t threads = tiny ? 1 : (uint32_t)mg_clamp(reader->env->threads, 1, reader->worker_count);
+  mg_pieces_open(&deal.pieces, reader, undealt(reader));
+  uint32_t workers = deal.pieces.direct.path ? reader->worker_count : threads;
+  (void)sem_init(&deal.parsers, 0, threads);
+  (void)mg_parallel(workers, workers, run_worker, &deal, error);
+  (void)sem_destroy(&deal.parsers);
+  mg_pieces_close(&deal.pieces);
   return deal.failed_chunk == UINT64_MAX ? MG_OK : mg_refusal(error);
 }
 

@@ -4,22 +4,26 @@
 #include <inttypes.h>
 
 #include "base/parallel.h"
+#include "io/input/pieces.h"
 
 #define WORKER_INPUT_BYTES (2 * MG_MIB) /* less than this is not worth a thread */
 #define COMPRESSION_RATIO 3             /* usual for edge lists */
 
 static size_t chunk_stride(const mg_reader *reader) {
-  return mg_round_up(reader->chunk_bytes + MG_TEXT_PADDING, 64);
+  return mg_round_up(reader->chunk_bytes + MG_TEXT_PADDING, MG_PAGE);
 }
 
-/* Chunks stay within the second-level cache, and a small input touches few fresh pages. The workers
- * may have a sixteenth of run.memory. */
+/* A small input touches few fresh pages. One that may be read directly gets longer chunks, and more
+ * workers to wait for them. The workers may have a sixteenth of run.memory. */
 static void choose_sizes(mg_reader *reader, uint64_t bytes) {
   const mg_env *env = reader->env;
   reader->worker_count = reader->sink ? MG_MAX(env->threads, 1) : 1;
+  bool large = bytes >= MG_DIRECT_INPUT_BYTES;
+  if (large) reader->worker_count += MG_DIRECT_WORKERS;
   if (reader->chunk_bytes) return;
   if (!bytes) bytes = UINT64_MAX;
-  uint64_t chunk = mg_clamp(MG_MIN(env->memory / 128, bytes / 32), 32 * MG_KIB, 256 * MG_KIB);
+  uint64_t chunk = mg_clamp(MG_MIN(env->memory / 128, bytes / 32), 32 * MG_KIB,
+                            large ? MG_DIRECT_CHUNK_BYTES : MG_CHUNK_BYTES);
   reader->chunk_bytes = mg_round_down(chunk, MG_PAGE);
   uint64_t each = reader->chunk_bytes + sizeof(mg_worker) + MG_THREAD_BYTES;
   uint64_t useful = MG_MIN(env->memory / 16 / each, bytes / WORKER_INPUT_BYTES + 1);
@@ -35,12 +39,12 @@ mg_status mg_reader_open(mg_reader *reader, uint64_t bytes, mg_error *error) {
   choose_sizes(reader, bytes);
   size_t threads = (reader->worker_count - 1) * MG_THREAD_BYTES;
   MG_TRY(mg_budget_charge(budget, threads, "parsing the input", error));
-  reader->workers = mg_take(budget, workers_size(reader), "parsing the input", error);
-  if (!reader->workers) {
+  char *chunks = mg_take(budget, workers_size(reader), "parsing the input", error);
+  if (!chunks) {
     mg_budget_refund(budget, threads);
     return mg_refusal(error);
   }
-  char *chunks = (char *)(reader->workers + reader->worker_count);
+  reader->workers = (mg_worker *)(chunks + reader->worker_count * chunk_stride(reader));
   for (uint32_t i = 0; i < reader->worker_count; i++) {
     reader->workers[i].chunk = chunks + i * chunk_stride(reader);
     reader->workers[i].batcher.sink = reader->sink;
@@ -56,7 +60,7 @@ void mg_reader_close(mg_reader *reader) {
   mg_allowance_close(&reader->allowance);
   if (!reader->workers) return;
   MG_GIVE(budget, reader->text.bytes, MG_WINDOW_BYTES + MG_TEXT_PADDING);
-  mg_give(budget, reader->workers, workers_size(reader));
+  mg_give(budget, reader->workers[0].chunk, workers_size(reader));
   mg_budget_refund(budget, (reader->worker_count - 1) * MG_THREAD_BYTES);
 }
 

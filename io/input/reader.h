@@ -13,7 +13,7 @@
 typedef enum { MG_ROLE_EDGES, MG_ROLE_VERTICES, MG_ROLE_NUMBERS, MG_ROLE_LABELS } mg_role;
 
 typedef struct {
-  char *chunk; /* chunk_bytes + MG_TEXT_PADDING */
+  char *chunk; /* chunk_bytes + MG_TEXT_PADDING, from the start of a page */
   mg_row_tally tally;
   mg_batcher batcher;
 } mg_worker;

@@ -1,5 +1,5 @@
 serial += ['numbers', 'quick']
-concurrent += ['delimited', 'formats', 'sources', 'boundaries', 'values']
+concurrent += ['delimited', 'formats', 'sources', 'boundaries', 'pieces', 'values']
 shared += files('collect.c')
 
 # This one writes its archives with libarchive, which the library itself does not link.

@@ -37,6 +37,7 @@ class Layering(unittest.TestCase):
             for file in (SOURCE / folder).rglob("*")
             if file.suffix in (".c", ".h", ".cpp")
         ]
+        files.remove(Path("bench/serial.c"))  # it times the library's own locks and loops
         self.assertGreater(len(files), 20)
         found = {str(file): breaches(file, (SOURCE / file).read_text()) for file in files}
         self.assertEqual({file: names for file, names in found.items() if names}, {})

@@ -162,7 +162,7 @@ How shards travel from the disk to the evaluators, and what is cached.
 	Default: auto
 
 *direct* = auto|true|false
-	Whether reads go around the page cache, with O\_DIRECT.
+	Whether the run's reads go around the page cache, with O\_DIRECT. Unless it is false, so do those of a large input file that is not cached.
 	Default: auto
 
 *cache* = auto|off|raw|lz4|zstd
