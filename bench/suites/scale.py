@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from engines.millgraph import ENGINE
+from engines.millgraph import ENGINE, job
 from engines.readings import figures_of
 from harness.graphs import Graph
 from harness.machine import evict, files_in, remove
@@ -146,18 +146,20 @@ def serial_share(stage: Stage, mode: str, source: Callable[[], Path], *keys: str
 
 def threads(stage: Stage) -> Case:
     graph, millgraph = stage.kron(24), stage.millgraph
-    work = pagerank(graph, 1024, 20)
-    one, two = (millgraph.trial(work.with_keys(f"pipeline.evaluators={count}")) for count in (1, 2))
+    rows = []
+    for name, work in (
+        ("PageRank in memory", pagerank(graph, 1024, 30, "run.mode=in-memory")),
+        ("triangles", job("triangles", stage.kron(20).undirected(), 1024)),
+    ):
+        one, two = (millgraph.trial(work.with_keys(f"pipeline.evaluators={n}")) for n in (1, 2))
+        rows.append(
+            Row(f"{name}: two evaluators, against one", seconds(two), seconds(one), faster(1.8))
+        )
     alone, both = (
         millgraph.importing(graph, 512, "text", graph.text, *keys)
         for keys in (("run.threads=1",), ())
     )
-    rows = [
-        Row(
-            "cached PageRank: two evaluators, against one", seconds(two), seconds(one), faster(1.8)
-        ),
-        Row("import: one thread, against two", seconds(alone), seconds(both)),
-    ]
+    rows.append(Row("import: one thread, against two", seconds(alone), seconds(both)))
     rounds = ("algorithm.name=pagerank", "algorithm.iterations=30", "run.memory=256MiB", *STREAMED)
     for name, share in (
         ("import", serial_share(stage, "import", graph.text, "run.memory=512MiB")),

@@ -2,6 +2,8 @@
  * are written they are dealt to a second sort, by target, which so sees no duplicates. */
 #include "io/import/edges.h"
 
+#include "base/parallel.h"
+
 #define BATCH 1024
 
 /* Returns how many records the rows make: in an undirected graph two each, but one a self-loop. */
@@ -83,13 +85,33 @@ static mg_status sort_by_source(mg_edge_stream *stream, size_t *memory, mg_error
   return mg_sort_finish(stream->sort, error);
 }
 
+typedef struct {
+  const mg_edge_stream *stream;
+  mg_spill_files files;
+} ending;
+
+/* Closing a scratch file can wait for the disk for half a second, so the set is ended meanwhile. */
+static mg_status end_or_close(void *context, uint32_t worker, uint64_t item, mg_error *error) {
+  (void)worker;
+  ending *end = context;
+  if (!item) return mg_builder_end_edges(end->stream->import->builder, end->stream->side, error);
+  mg_file_close(&end->files.file[item - 1]);
+  return MG_OK;
+}
+
 /* Ending the set needs memory of its own, so the sort goes first. */
 static mg_status write_set(mg_edge_stream *stream, mg_error *error) {
   MG_TRY(mg_emit_edges(stream, error));
+  ending end = {stream, mg_sort_release_files(stream->sort)};
   mg_sort_close(stream->sort);
   stream->sort = stream->transposed;
   stream->transposed = NULL;
-  return mg_builder_end_edges(stream->import->builder, stream->side, error);
+  uint32_t items = 1;
+  for (uint32_t i = 0; i < MG_SPILL_FILES; i++)
+    if (end.files.file[i].path) items = i + 2;
+  mg_status status = mg_parallel(items, items, end_or_close, &end, error);
+  mg_spill_files_close(&end.files); /* those that a failure left */
+  return status;
 }
 
 static mg_status write_sets(mg_edge_stream *stream, mg_error *error) {

@@ -137,15 +137,23 @@ static mg_status add_part(intake *in, uint32_t writer, const mg_batch *batch, si
                                   chunk->weights, error);
 }
 
+/* Locks a writer: the worker's usual one, or any that is free, before it waits. */
+static uint32_t claim_writer(intake *in, uint32_t worker) {
+  uint32_t count = in->import->env.threads;
+  for (uint32_t i = worker; i < worker + count; i++)
+    if (pthread_mutex_trylock(&in->writers[i % count].lock) == 0) return i % count;
+  pthread_mutex_lock(&in->writers[worker % count].lock);
+  return worker % count;
+}
+
 static mg_status add_batch(void *context, uint32_t worker, const mg_batch *batch, mg_error *error) {
   intake *in = context;
-  uint32_t writer = worker % in->import->env.threads;
-  intake_writer *own = &in->writers[writer];
   size_t count = batch->vertices ? batch->count : 2 * batch->count;
   const double *weights = batch->vertices || !in->weighted ? NULL : batch->weights;
   if (count && !batch->vertices) atomic_store(&in->has_edges, true);
   mg_status status = MG_OK;
-  pthread_mutex_lock(&own->lock);
+  uint32_t writer = claim_writer(in, worker);
+  intake_writer *own = &in->writers[writer];
   if (weights) own->weight_type = widen_for(own->weight_type, weights, batch->count);
   for (size_t first = 0; first < count && status == MG_OK;) {
     mg_new_chunk chunk = {.kind = batch->vertices ? MG_CHUNK_VERTICES : MG_CHUNK_EDGES,

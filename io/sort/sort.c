@@ -133,6 +133,10 @@ mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sor
   return status;
 }
 
+mg_spill_files mg_sort_release_files(mg_sort *sort) {
+  return mg_spill_files_move(&sort->spill.files);
+}
+
 void mg_sort_close(mg_sort *sort) {
   if (!sort) return;
   mg_budget *budget = sort->env->budget;

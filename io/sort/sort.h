@@ -38,6 +38,8 @@ mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sor
                        mg_error *error);
 /* At any stage. NULL is ignored. */
 void mg_sort_close(mg_sort *sort);
+/* Hands over its scratch files, after which it can only be closed. */
+mg_spill_files mg_sort_release_files(mg_sort *sort);
 
 /* Copies `count` records. One thread at a time uses each `writer`. Batches of a few hundred records
  * or more are fastest. */

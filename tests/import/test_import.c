@@ -168,14 +168,11 @@ static void stopping_or_starving_at_any_point_leaks_nothing(void **state) {
   for (uint32_t i = 0; i < 17000; i++) listing_add(&list, i, i + 1, 1);
   stopwatch countdown;
   mg_env plain = box->env;
-  box->env = (mg_env){plain.budget,
-                      plain.memory,
-                      2,
-                      plain.simd,
-                      plain.scratch,
-                      .stop = &countdown.stop,
-                      .progress = stop_at_countdown,
-                      .context = &countdown};
+  box->env.threads = 2;
+  box->env.stop = &countdown.stop;
+  box->env.notice = NULL;
+  box->env.progress = stop_at_countdown;
+  box->env.context = &countdown;
   mg_store *store;
   mg_status status = MG_STOPPED;
   for (int reports = 0; status == MG_STOPPED; reports += 1 + reports / 8) {
