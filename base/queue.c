@@ -4,30 +4,10 @@
 #include <ck_ring.h>
 #include <semaphore.h>
 
-#ifdef __has_feature
-#if __has_feature(thread_sanitizer)
-#define THREAD_SANITIZER
-#endif
-#endif
+#include "base/sanitizer.h"
 
-/* The ring orders its slots in assembly, which ThreadSanitizer cannot see. So hide the slots from
- * it, and state the one ordering that users of the queue rely on. */
-#if defined(THREAD_SANITIZER) || defined(__SANITIZE_THREAD__)
-void AnnotateIgnoreReadsBegin(const char *file, int line);
-void AnnotateIgnoreReadsEnd(const char *file, int line);
-void AnnotateHappensBefore(const char *file, int line, void *address);
-void AnnotateHappensAfter(const char *file, int line, void *address);
-#define HIDE() AnnotateIgnoreReadsBegin(__FILE__, __LINE__)
-#define SHOW() AnnotateIgnoreReadsEnd(__FILE__, __LINE__)
-#define HAND_OVER(item) AnnotateHappensBefore(__FILE__, __LINE__, item)
-#define TAKE_OVER(item) AnnotateHappensAfter(__FILE__, __LINE__, item)
-#else
-#define HIDE() ((void)0)
-#define SHOW() ((void)0)
-#define HAND_OVER(item) ((void)0)
-#define TAKE_OVER(item) ((void)0)
-#endif
-
+/* The ring orders its slots in assembly, which ThreadSanitizer cannot see. So the slots are hidden
+ * from it, and it is told the one ordering that users of the queue rely on. */
 struct mg_queue {
   ck_ring_t ring;
   sem_t items;
@@ -56,20 +36,20 @@ void mg_queue_close(mg_queue *queue) {
 }
 
 void mg_queue_push(mg_queue *queue, void *item) {
-  HAND_OVER(item);
-  HIDE();
+  MG_HAND_OVER(item);
+  MG_HIDE_ACCESSES();
   while (!ck_ring_enqueue_mpmc(&queue->ring, queue->slots, item)) ck_pr_stall();
-  SHOW();
+  MG_SHOW_ACCESSES();
   (void)sem_post(&queue->items);
 }
 
 /* The caller has taken a count from the semaphore, so an item is there. */
 static void *take(mg_queue *queue) {
   void *item = NULL;
-  HIDE();
+  MG_HIDE_ACCESSES();
   while (!ck_ring_dequeue_mpmc(&queue->ring, queue->slots, &item)) ck_pr_stall();
-  SHOW();
-  TAKE_OVER(item);
+  MG_SHOW_ACCESSES();
+  MG_TAKE_OVER(item);
   return item;
 }
 

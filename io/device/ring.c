@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/sanitizer.h"
 
 #define PAUSE_SECONDS 200e-6
 #define MOST_REFUSALS 50 /* submissions in a row that take nothing, before the ring is given up */
@@ -18,11 +19,26 @@ struct mg_ring {
   mg_request *unsent[]; /* added, and not yet taken by the kernel; oldest first */
 };
 
+/* liburing maps and unmaps its queues by bare system calls. ThreadSanitizer misses those, and would
+ * take new queues at the address of another thread's closed ones for the same memory. */
+static char closed_queues;
+
+static int open_queues(uint32_t depth, struct io_uring *queues) {
+  int result = io_uring_queue_init(depth, queues, 0);
+  MG_TAKE_OVER(&closed_queues);
+  return result;
+}
+
+static void close_queues(struct io_uring *queues) {
+  MG_HAND_OVER(&closed_queues);
+  io_uring_queue_exit(queues);
+}
+
 int mg_ring_open(uint32_t depth, mg_ring **ring) {
   *ring = NULL;
   mg_ring *made = calloc(1, sizeof *made + depth * sizeof(mg_request *));
   if (!made) return ENOMEM;
-  int result = io_uring_queue_init(depth, &made->queues, 0);
+  int result = open_queues(depth, &made->queues);
   if (result < 0) {
     free(made);
     return -result;
@@ -33,7 +49,7 @@ int mg_ring_open(uint32_t depth, mg_ring **ring) {
 
 void mg_ring_close(mg_ring *ring) {
   if (!ring) return;
-  io_uring_queue_exit(&ring->queues);
+  close_queues(&ring->queues);
   free(ring);
 }
 
@@ -43,7 +59,7 @@ static bool is_passing(int result) {
 
 int mg_ring_probe(void) {
   struct io_uring queues;
-  int result = io_uring_queue_init(1, &queues, 0);
+  int result = open_queues(1, &queues);
   if (result < 0) return -result;
   /* This feature came in Linux 5.6, together with the plain read and write operations. */
   if (queues.features & IORING_FEAT_RW_CUR_POS) {
@@ -52,7 +68,7 @@ int mg_ring_probe(void) {
   } else {
     result = -ENOSYS;
   }
-  io_uring_queue_exit(&queues);
+  close_queues(&queues);
   return result < 0 && !is_passing(result) ? -result : 0;
 }
 

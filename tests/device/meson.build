@@ -1,2 +1,2 @@
 serial += ['host']
-concurrent += ['channel']
+concurrent += ['channel', 'ring']
