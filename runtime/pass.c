@@ -2,6 +2,7 @@
 #include "runtime/pass.h"
 
 #include "base/clock.h"
+#include "io/store/set_file.h"
 #include "runtime/buffers.h"
 #include "runtime/cache.h"
 #include "runtime/learner.h"
@@ -16,8 +17,8 @@ static mg_status disagrees(const mg_edges *edges, uint64_t block, mg_error *erro
                    edges->set->file.path, (unsigned long long)block);
 }
 
-mg_status mg_extent_decode(const mg_extent *extent, uint64_t block, mg_worker *worker,
-                           mg_error *error) {
+mg_status mg_extent_open(const mg_extent *extent, uint64_t block, mg_worker *worker,
+                         mg_page_reader *reader, mg_error *error) {
   const mg_edges *edges = extent->edges;
   const uint8_t *page = extent->memory + (block - extent->first_block) * MG_BLOCK_BYTES;
   if (!mg_bits_test(edges->checked, block)) {
@@ -33,10 +34,21 @@ mg_status mg_extent_decode(const mg_extent *extent, uint64_t block, mg_worker *w
     mg_bits_fill(edges->checked, block, block + 1, true);
   }
   mg_decoded *decoded = &worker->decoded;
-  MG_TRY(mg_edge_set_decode(edges->set, edges->run->env->simd, block, page, decoded, error));
+  const mg_edge_set *set = edges->set;
+  if (!mg_page_open(reader, page, edges->run->env->simd, set->vertices - 1, set->ascending,
+                    decoded))
+    return mg_set_damaged(set, "block", block, error);
   bool inside =
       decoded->row[0] >= extent->first_row && decoded->row[decoded->rows - 1] <= extent->last_row;
-  return inside || !edges->set->ascending ? MG_OK : disagrees(edges, block, error);
+  return inside || !set->ascending ? MG_OK : disagrees(edges, block, error);
+}
+
+mg_status mg_extent_decode(const mg_extent *extent, uint64_t block, mg_worker *worker,
+                           mg_error *error) {
+  mg_page_reader reader;
+  MG_TRY(mg_extent_open(extent, block, worker, &reader, error));
+  mg_page_complete(&reader);
+  return MG_OK;
 }
 
 mg_block mg_decoded_rows(const mg_extent *extent, mg_worker *worker) {

@@ -4,6 +4,7 @@
 #define MG_RUNTIME_PASS_H
 
 #include "base/bitmap.h"
+#include "io/store/page.h"
 #include "runtime/edges.h"
 
 typedef mg_status mg_extent_work(void *context, mg_worker *worker, mg_task *task, mg_error *error);
@@ -42,6 +43,9 @@ static inline bool mg_pass_wants(const mg_pass *pass, uint64_t block) {
  * worker->decoded. */
 mg_status mg_extent_decode(const mg_extent *extent, uint64_t block, mg_worker *worker,
                            mg_error *error);
+/* The same, but leaves the neighbours to the reader. */
+mg_status mg_extent_open(const mg_extent *extent, uint64_t block, mg_worker *worker,
+                         mg_page_reader *reader, mg_error *error);
 /* All rows of the block just decoded, with its weights widened if the edges have MG_WEIGHTS. */
 mg_block mg_decoded_rows(const mg_extent *extent, mg_worker *worker);
 
@@ -54,8 +58,16 @@ uint64_t mg_block_of_row(const mg_edges *edges, mg_vertex row);
 
 /* Sets edges->wanted to the blocks that may hold one of the `count` rows in a set. */
 void mg_want_rows(mg_edges *edges, const uint64_t *rows, uint64_t count);
-/* Seconds that the disk would need for the wanted blocks that are not in memory. */
-double mg_wanted_read_time(const mg_edges *edges);
+
+typedef struct {
+  double blocks, rows, edges;
+  double reading; /* seconds that the disk needs for the blocks that are not in memory */
+} mg_wanted_work;
+
+/* As mg_want_rows, and estimates the rows' share of those blocks. NULL stands for all rows. */
+mg_wanted_work mg_want_and_weigh(mg_edges *edges, const uint64_t *rows, uint64_t count);
+/* How long a pass takes if its kernel needs so many seconds of one evaluator. */
+double mg_wanted_time(const mg_run *run, mg_wanted_work work, double seconds);
 
 /* Drops from edges->wanted the shards whose filters rule out all of the ascending `sources`. */
 void mg_want_filtered(mg_edges *edges, const mg_vertex *sources, size_t count);

@@ -5,6 +5,10 @@
 
 #include "runtime/window.h"
 
+/* A search this deep is following chains, where reentry gains more than pulling can. */
+#define STEPS_IN_LEVELS 64
+#define HUB_DEGREE 32 /* times the mean */
+
 static size_t value_size(const mg_relax_op *op) { return mg_is_wide(op->rule) ? 8 : 4; }
 
 static bool well_formed(mg_run *run, const mg_relax_op *op) {
@@ -25,6 +29,18 @@ static bool needs_snapshot(const mg_relaxation *relaxation) {
   return !relaxation->run->reenters && relaxation->op.rule != MG_OFFER_HOP;
 }
 
+/* Hubs make a graph shallow whatever its locality, as a web crawl is, and then pulling pays. */
+static bool may_pull(const mg_relaxation *relaxation) {
+  const mg_run *run = relaxation->run;
+  const mg_store_facts *facts = &run->store->facts;
+  uint64_t greatest = MG_MAX(facts->out_degrees.greatest, facts->in_degrees.greatest);
+  bool hubs = greatest * facts->vertices / HUB_DEGREE > run->store->out->edges;
+  bool suits = relaxation->op.rule == MG_OFFER_HOP ? !relaxation->local || hubs
+                                                   : !relaxation->local && run->reenters;
+  return suits && run->skips && !mg_experiment(run->env, "no-pull") &&
+         !mg_experiment(run->env, "no-converged");
+}
+
 mg_relaxation *mg_relaxation_new(mg_run *run, const mg_relax_op *op) {
   if (!mg_run_declaring(run, "mg_relaxation_new") || !well_formed(run, op)) return NULL;
   if (op->rule == MG_OFFER_WEIGHT) mg_refuse_negative_weights(run);
@@ -42,15 +58,14 @@ mg_relaxation *mg_relaxation_new(mg_run *run, const mg_relax_op *op) {
                           along.direction == MG_SIMPLE ? MG_SIMPLE : MG_IN - along.direction,
                       .flags = along.flags,
                       .only_in = MG_MODE_SEMI_EXTERNAL};
-  if (op->rule == MG_OFFER_HOP && !made->local && run->skips && !mg_experiment(run->env, "no-pull"))
-    made->pull = mg_edges_declare(run, against);
+  if (may_pull(made)) made->pull = mg_edges_declare(run, against);
   against.only_in = MG_MODE_EXTERNAL;
   against.layout = made->local ? MG_AS_OFF_DIAGONAL : MG_AS_DENSE_GRID;
   made->grid = mg_edges_declare(run, against);
 
   size_t vertices = mg_vertex_count(run);
   run->needs.spans |= made->local;
-  run->needs.resident_bytes += (made->local ? 1 : 3) * (vertices / 8 + MG_PAGE) +
+  run->needs.resident_bytes += (made->local && !made->pull ? 1 : 3) * (vertices / 8 + MG_PAGE) +
                                (needs_snapshot(made) ? vertices * value_size(op) + MG_PAGE : 0);
   run->needs.window_size++; /* the bits of an interval */
   run->needs.source_size = MG_MAX(run->needs.source_size, value_size(op));
@@ -77,9 +92,10 @@ static void open_one(mg_relaxation *relaxation) {
     changes->shift = MG_MIN(run->plan.interval_shift, 12);
     changes->chunks = mg_run_hold(run, mg_bits_words((slots >> changes->shift) + 1) * 8, what);
     relaxation->intervals = mg_run_hold(run, run->plan.intervals * sizeof(mg_interval_state), what);
-  } else if (!relaxation->local) {
+  } else if (!relaxation->local || relaxation->pull) {
     relaxation->frontier = mg_run_hold(run, bitmap, what);
-    if (relaxation->pull) relaxation->unseen = mg_run_hold(run, bitmap, what);
+    if (relaxation->pull && relaxation->op.rule == MG_OFFER_HOP)
+      relaxation->unseen = mg_run_hold(run, bitmap, what);
     if (needs_snapshot(relaxation))
       relaxation->snapshot = mg_run_hold(run, slots * value_size(&relaxation->op), what);
   }
@@ -183,6 +199,16 @@ mg_range mg_relax_seed(mg_relaxation *relaxation) {
 
 /* ---- A round ---- */
 
+/* From here on the frontier is not one level, and reentry runs ahead of it. */
+static void leave_levels(mg_relaxation *relaxation) {
+  const mg_reach *reach = &relaxation->reach;
+  relaxation->in_step = false;
+  if (relaxation->local || !relaxation->keys) return;
+  relaxation->local = true;
+  for (uint64_t v = 0; (v = mg_bits_find(reach->active, v, reach->count, true)) < reach->count; v++)
+    mg_relax_wake(relaxation, (uint32_t)v, mg_key_at(reach->values, false, v));
+}
+
 static bool relax_in_memory(mg_relaxation *relaxation) {
   const mg_relax_op *op = &relaxation->op;
   mg_reach *reach = &relaxation->reach;
@@ -190,11 +216,14 @@ static bool relax_in_memory(mg_relaxation *relaxation) {
   reach->values = op->values->storage.memory;
   reach->parents = op->parents ? (mg_vertex *)op->parents->storage.memory : NULL;
   if (!relaxation->started) {
+    if (relaxation->pull) relaxation->local = false;
     mg_range keys = mg_relax_seed(relaxation);
     relaxation->in_step = op->rule == MG_OFFER_HOP && keys.first == keys.end;
     relaxation->level = keys.first;
     relaxation->steps = 0;
   }
+  if (!relaxation->in_step || (relaxation->steps == STEPS_IN_LEVELS && relaxation->run->reenters))
+    leave_levels(relaxation);
   return relaxation->local ? mg_relax_local(relaxation) : mg_relax_step(relaxation);
 }
 

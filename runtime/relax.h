@@ -1,6 +1,7 @@
 /* What the forms of the relax operator share.
  *
- *   relax_step.c   rounds over a frontier, by push or pull: skewed graphs, and reentry = 0
+ *   relax_step.c   rounds over a frontier, by push or pull: graphs without locality, reentry = 0
+ *   relax_level.c  such a round of a breadth-first search
  *   relax_local.c  the nearest shards first, each toward its own fixpoint: graphs with locality
  *   relax_grid.c   values on disk, an interval at a time
  *
@@ -14,6 +15,9 @@
 
 #define MG_NO_KEY UINT64_MAX
 #define MG_PARENT_LOCKS 1024
+#define MG_CHOICE_TIME                                                                             \
+  100e-6 /* seconds: a push shorter than this does not repay weighing a pull                       \
+          */
 
 /* The values that offers can reach: all of them, or one interval's. A slot is a vertex less
  * `first`. Kernels work on a copy, which the compiler can keep in registers across atomic
@@ -42,7 +46,8 @@ struct mg_relaxation {
   mg_relax_op op;
   mg_edges *push, *pull, *grid;
   mg_reach reach;
-  bool started, local;
+  bool started;
+  bool local;         /* it goes by visits. One that has `keys` and `pull` begins by steps */
   atomic_bool *locks; /* a value and its parent change together, so that parents form a tree */
 
   /* By steps. */
@@ -50,6 +55,7 @@ struct mg_relaxation {
   void *snapshot; /* with reentry = 0: the frontier's values as the round began */
   bool in_step;   /* the frontier is one level of a breadth-first search */
   uint64_t level, steps;
+  uint64_t last_count, seen; /* vertices in the frontier before this one, and in all so far */
 
   /* Local. */
   uint64_t *keys; /* for each extent of `push`, the least of its active vertices */
@@ -80,6 +86,10 @@ static inline uint64_t mg_infinite_key(bool wide) { return wide ? 0x7ff000000000
 MG_INLINE uint64_t mg_key_at(const void *values, bool wide, size_t slot) {
   return wide ? __atomic_load_n((const uint64_t *)values + slot, __ATOMIC_RELAXED)
               : __atomic_load_n((const uint32_t *)values + slot, __ATOMIC_RELAXED);
+}
+
+MG_INLINE void mg_fetch_key(const void *values, bool wide, size_t slot) {
+  __builtin_prefetch((const uint32_t *)values + (slot << wide));
 }
 
 static inline void mg_lower_key(uint64_t *at, uint64_t key) {
@@ -136,6 +146,19 @@ mg_range mg_relax_seed(mg_relaxation *relaxation);
 bool mg_relax_step(mg_relaxation *relaxation);
 bool mg_relax_local(mg_relaxation *relaxation);
 bool mg_relax_grid(mg_relaxation *relaxation);
+
+/* For mg_relax_step: spreads a frontier of `count` vertices that are all at one depth. */
+void mg_relax_level(mg_relaxation *relaxation, uint64_t count);
+
+/* Lists the rows of a block that are in a set. */
+static inline void mg_places_in(const uint64_t *set, const mg_decoded *block, mg_places *places) {
+  uint32_t count = 0;
+  for (uint32_t i = 0, rows = block->rows; i < rows; i++) {
+    places->at[count] = (uint16_t)i;
+    count += mg_bit_test(set, block->row[i]);
+  }
+  places->count = count;
+}
 
 /* Activates a slot that was lowered, and with it the extents that hold its row. Any thread. */
 void mg_relax_wake(const mg_relaxation *relaxation, uint32_t slot, uint64_t key);

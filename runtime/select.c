@@ -3,6 +3,8 @@
 #include "runtime/pass.h"
 
 #define FILTER_BYTES (MG_SLACK_BYTES / 4) /* the least to keep of the filters that were read */
+#define MEASURED_BYTES (4 * MG_MIB)       /* of reads, before their rate is believed */
+#define BLOCK_TIME 1e-6                   /* seconds to check one and decode its rows */
 
 uint64_t mg_block_of_row(const mg_edges *edges, mg_vertex row) {
   uint64_t low = 0;
@@ -43,9 +45,18 @@ void mg_want_rows(mg_edges *edges, const uint64_t *rows, uint64_t count) {
     want_many(edges, rows);
 }
 
-double mg_wanted_read_time(const mg_edges *edges) {
-  const mg_disk *disk = &edges->run->disk;
-  uint64_t gap = mg_disk_gap(disk, MG_BLOCK_BYTES);
+/* A preset is for the slower disks of its kind, so this one may have shown itself quicker. */
+static mg_disk disk_as_measured(const mg_run *run) {
+  mg_run_stats so_far;
+  mg_pipeline_measure(run->pipeline, &so_far);
+  mg_disk disk = run->disk;
+  if (so_far.traffic.read_bytes >= MEASURED_BYTES && so_far.io_busy > 0)
+    disk.rate = MG_MAX(disk.rate, (double)so_far.traffic.read_bytes / so_far.io_busy);
+  return disk;
+}
+
+static double read_time(const mg_edges *edges) {
+  uint64_t gap = mg_disk_gap(&edges->run->disk, MG_BLOCK_BYTES);
   uint64_t bytes = 0;
   uint64_t seeks = 0;
   uint64_t last_end = UINT64_MAX;
@@ -61,7 +72,36 @@ double mg_wanted_read_time(const mg_edges *edges) {
       seeks += read->first != last_end;
     }
   }
-  return mg_disk_time(disk, bytes, seeks);
+  mg_disk disk = disk_as_measured(edges->run);
+  double weights = (double)(edges->set->edges * edges->weight_bytes) /
+                   (double)(MG_MAX(edges->set->blocks, 1) * MG_BLOCK_BYTES);
+  return mg_disk_time(&disk, bytes + (uint64_t)((double)bytes * weights), seeks);
+}
+
+mg_wanted_work mg_want_and_weigh(mg_edges *edges, const uint64_t *rows, uint64_t count) {
+  const mg_edge_set *set = edges->set;
+  if (!rows) {
+    mg_bits_fill(edges->wanted, 0, set->blocks, true);
+    return (mg_wanted_work){(double)set->blocks, set->vertices, (double)set->edges,
+                            read_time(edges)};
+  }
+  mg_want_rows(edges, rows, count);
+  mg_wanted_work sum = {.reading = read_time(edges)};
+  for (uint64_t b = 0; (b = mg_bits_find(edges->wanted, b, set->blocks, true)) < set->blocks; b++) {
+    const mg_block_entry *entry = &edges->index[b];
+    double some = (double)mg_bits_count(rows, entry->first_row, entry->last_row + 1ULL);
+    sum.blocks++;
+    sum.rows += some;
+    sum.edges += (double)(entry[1].first_edge - entry->first_edge) * some /
+                 ((double)entry->last_row - entry->first_row + 1);
+  }
+  return sum;
+}
+
+/* Reading and computing overlap, but either estimate may be the wrong one, so both count. */
+double mg_wanted_time(const mg_run *run, mg_wanted_work work, double seconds) {
+  double computing = (work.blocks * BLOCK_TIME + seconds) / run->plan.evaluators;
+  return MG_MAX(computing, work.reading) + MG_MIN(computing, work.reading) / 2;
 }
 
 static mg_status filter(mg_edges *edges, const mg_vertex *sources, size_t count, mg_error *error) {

@@ -12,36 +12,33 @@
 #define SUMS_AT (MG_BLOCK_ROWS + MG_UNPACK_SLACK - 1)
 #define SCALAR_STEP 4
 
-typedef struct {
-  mg_trailer trailer;
-  mg_packed streams;
-  uint16_t widths[MG_BLOCK_GROUPS + MG_UNPACK_SLACK];
-} reader;
+/* Decoding a row alone takes as long as this many edges of a whole page do, and two for each edge.
+ */
+#define ROW_COST 64
 
-static bool read_rows(reader *page_reader, const uint8_t *page, mg_simd simd, uint32_t *row,
+/* Leaves the reader's `gaps` at the first neighbours. */
+static bool read_rows(mg_page_reader *reader, const uint8_t *page, mg_simd simd, uint32_t *row,
                       uint32_t *offset) {
-  page_reader->trailer = mg_page_trailer(page);
-  uint32_t rows = page_reader->trailer.rows;
-  uint32_t edges = page_reader->trailer.edges;
+  mg_trailer trailer = mg_page_trailer(page);
+  uint32_t rows = trailer.rows;
+  uint32_t edges = trailer.edges;
   if (!rows || rows > MG_BLOCK_ROWS || rows > edges || edges > MG_BLOCK_EDGES) return false;
   uint32_t groups = MG_ROW_STREAMS * mg_groups(rows) + mg_groups(edges - rows);
   size_t codes_at = MG_TRAILER_AT - mg_code_bytes(groups);
   /* Data that reaches the last MG_DATA_OVERREAD bytes has too many groups to end before codes_at.
    */
-  if (mg_unpack_widths(simd, page + codes_at, groups, page_reader->widths) > codes_at) return false;
-  page_reader->widths[groups] = 0;
-  page_reader->streams = (mg_packed){page_reader->widths, page};
-  uint32_t before = page_reader->trailer.first_row - 1;
-  mg_unpack(simd, &page_reader->streams, rows, MG_CODING_SIGNED_STEPS, before, row);
+  if (mg_unpack_widths(simd, page + codes_at, groups, reader->widths) > codes_at) return false;
+  reader->widths[groups] = 0;
+  reader->gaps = (mg_packed){reader->widths, page};
+  mg_unpack(simd, &reader->gaps, rows, MG_CODING_SIGNED_STEPS, trailer.first_row - 1, row);
   offset[0] = 0;
-  mg_unpack(simd, &page_reader->streams, rows, MG_CODING_STEPS, 0, offset + 1);
-  return offset[rows] == edges && row[0] == page_reader->trailer.first_row &&
-         row[rows - 1] == page_reader->trailer.last_row;
+  mg_unpack(simd, &reader->gaps, rows, MG_CODING_STEPS, 0, offset + 1);
+  return offset[rows] == edges && row[0] == trailer.first_row && row[rows - 1] == trailer.last_row;
 }
 
 bool mg_page_rows(const void *page, mg_simd simd, uint32_t *row, uint32_t *offset) {
-  reader page_reader;
-  return read_rows(&page_reader, page, simd, row, offset);
+  mg_page_reader reader;
+  return read_rows(&reader, page, simd, row, offset);
 }
 
 /* Without an early exit, so that the compiler makes vectors of it at each level. */
@@ -56,8 +53,7 @@ MG_INLINE bool rows_are_sound(const mg_decoded *block, uint32_t greatest, bool a
 
 /* Row i starts at sum offset[i] - i, since each row before it has one gap fewer than neighbours.
  * Each twin writes whole steps, and the next row overwrites what they spill. */
-static bool finish_scalar(mg_decoded *block, uint32_t greatest, bool ascending) {
-  if (!rows_are_sound(block, greatest, ascending)) return false;
+static void shift_rows_scalar(mg_decoded *block, uint32_t greatest) {
   for (size_t i = 0; i < block->rows; i++) {
     const uint32_t *sums = block->work + SUMS_AT - i;
     size_t end = block->offset[i + 1];
@@ -68,12 +64,15 @@ static bool finish_scalar(mg_decoded *block, uint32_t greatest, bool ascending) 
       memcpy(block->neighbour + e, step, sizeof step);
     }
   }
-  return true;
 }
 
 #if MG_X86
 
-MG_AVX2 MG_INLINE void shift_rows_avx2(mg_decoded *block, uint32_t greatest) {
+MG_AVX2 static bool sound_avx2(const mg_decoded *block, uint32_t greatest, bool ascending) {
+  return rows_are_sound(block, greatest, ascending);
+}
+
+MG_AVX2 static void shift_rows_avx2(mg_decoded *block, uint32_t greatest) {
   const __m256i most = _mm256_set1_epi32((int)greatest);
   for (size_t i = 0, rows = block->rows; i < rows; i++) {
     const uint32_t *sums = block->work + SUMS_AT - i;
@@ -88,19 +87,7 @@ MG_AVX2 MG_INLINE void shift_rows_avx2(mg_decoded *block, uint32_t greatest) {
   }
 }
 
-MG_AVX2 static bool finish_avx2(mg_decoded *block, uint32_t greatest, bool ascending) {
-  if (!rows_are_sound(block, greatest, ascending)) return false;
-  shift_rows_avx2(block, greatest);
-  return true;
-}
-
-MG_AVX512 static bool finish_avx512(mg_decoded *block, uint32_t greatest, bool ascending) {
-  if (!rows_are_sound(block, greatest, ascending)) return false;
-  /* Short rows are quicker in half vectors, which cross fewer cache lines. */
-  if (block->edges < 5 * block->rows) {
-    shift_rows_avx2(block, greatest);
-    return true;
-  }
+MG_AVX512 static void shift_rows_avx512(mg_decoded *block, uint32_t greatest) {
   const __m512i most = _mm512_set1_epi32((int)greatest);
   for (size_t i = 0, rows = block->rows; i < rows; i++) {
     const uint32_t *sums = block->work + SUMS_AT - i;
@@ -113,29 +100,89 @@ MG_AVX512 static bool finish_avx512(mg_decoded *block, uint32_t greatest, bool a
       e += 16;
     } while (e < end);
   }
-  return true;
 }
 
 #endif
 
-bool mg_page_decode(const void *page, mg_simd simd, uint32_t greatest, bool ascending,
-                    mg_decoded *block) {
-  reader page_reader;
-  if (!read_rows(&page_reader, page, simd, block->row, block->offset)) return false;
-  const mg_trailer *trailer = &page_reader.trailer;
-  block->rows = trailer->rows;
-  block->edges = trailer->edges;
-  block->continued = trailer->flags & MG_PAGE_CONTINUED;
-  block->unfinished = trailer->flags & MG_PAGE_UNFINISHED;
-  block->first_edge = mg_trailer_first_edge(trailer);
-  mg_unpack(simd, &page_reader.streams, block->rows, MG_CODING_SIGNED_STEPS, trailer->first_row - 1,
+bool mg_page_open(mg_page_reader *reader, const void *page, mg_simd simd, uint32_t greatest,
+                  bool ascending, mg_decoded *block) {
+  if (!read_rows(reader, page, simd, block->row, block->offset)) return false;
+  mg_trailer trailer = mg_page_trailer(page);
+  block->rows = trailer.rows;
+  block->edges = trailer.edges;
+  block->continued = trailer.flags & MG_PAGE_CONTINUED;
+  block->unfinished = trailer.flags & MG_PAGE_UNFINISHED;
+  block->first_edge = mg_trailer_first_edge(&trailer);
+  mg_unpack(simd, &reader->gaps, block->rows, MG_CODING_SIGNED_STEPS, trailer.first_row - 1,
             block->work);
   block->work[SUMS_AT] = 0;
-  mg_unpack(simd, &page_reader.streams, block->edges - block->rows, MG_CODING_STEPS, 0,
-            block->work + SUMS_AT + 1);
+  reader->block = block;
+  reader->simd = simd;
+  reader->greatest = greatest;
+  reader->complete = false;
+  reader->last_gaps = reader->gaps;
 #if MG_X86
-  if (simd == MG_SIMD_AVX512) return finish_avx512(block, greatest, ascending);
-  if (simd == MG_SIMD_AVX2) return finish_avx2(block, greatest, ascending);
+  if (simd != MG_SIMD_SCALAR) return sound_avx2(block, greatest, ascending);
 #endif
-  return finish_scalar(block, greatest, ascending);
+  return rows_are_sound(block, greatest, ascending);
+}
+
+void mg_page_complete(mg_page_reader *reader) {
+  mg_decoded *block = reader->block;
+  mg_packed gaps = reader->gaps;
+  mg_unpack(reader->simd, &gaps, block->edges - block->rows, MG_CODING_STEPS, 0,
+            block->work + SUMS_AT + 1);
+  void (*shift_rows)(mg_decoded *, uint32_t) = shift_rows_scalar;
+#if MG_X86
+  /* Short rows are quicker in half vectors, which cross fewer cache lines. */
+  bool wide = reader->simd == MG_SIMD_AVX512 && block->edges >= 5 * block->rows;
+  if (reader->simd != MG_SIMD_SCALAR) shift_rows = wide ? shift_rows_avx512 : shift_rows_avx2;
+#endif
+  shift_rows(block, reader->greatest);
+  reader->complete = true;
+}
+
+bool mg_page_decode(const void *page, mg_simd simd, uint32_t greatest, bool ascending,
+                    mg_decoded *block) {
+  mg_page_reader reader;
+  if (!mg_page_open(&reader, page, simd, greatest, ascending, block)) return false;
+  mg_page_complete(&reader);
+  return true;
+}
+
+/* ---- Single rows ---- */
+
+static mg_packed seek_group(mg_page_reader *reader, uint32_t group) {
+  const uint16_t *wanted = reader->gaps.widths + group;
+  mg_packed from = reader->last_gaps.widths <= wanted ? reader->last_gaps : reader->gaps;
+  uint16_t skipped = 0; /* a page has fewer bytes than this holds */
+  for (const uint16_t *width = from.widths; width < wanted; width++) skipped += *width;
+  return reader->last_gaps = (mg_packed){wanted, from.data + skipped};
+}
+
+void mg_page_complete_row(mg_page_reader *reader, uint32_t i) {
+  mg_decoded *block = reader->block;
+  if (reader->complete) return;
+  uint32_t length = block->offset[i + 1] - block->offset[i];
+  uint32_t first_gap = block->offset[i] - i;
+  uint32_t skipped = first_gap % MG_GROUP;
+  mg_packed gaps = seek_group(reader, first_gap / MG_GROUP);
+  mg_unpack(reader->simd, &gaps, skipped + length - 1, MG_CODING_STEPS, 0,
+            block->work + SUMS_AT + 1);
+  const uint32_t *restrict sums = block->work + SUMS_AT + skipped;
+  uint32_t *restrict neighbour = block->neighbour + block->offset[i];
+  uint32_t shift = block->work[i] - *sums;
+  for (uint32_t e = 0, greatest = reader->greatest; e < length; e++)
+    neighbour[e] = MG_MIN(sums[e] + shift, greatest);
+}
+
+void mg_page_complete_rows(mg_page_reader *reader, const mg_places *places) {
+  const mg_decoded *block = reader->block;
+  uint32_t cost = places->count * ROW_COST;
+  for (size_t k = 0; k < places->count && cost < block->edges; k++)
+    cost += 2 * (block->offset[places->at[k] + 1] - block->offset[places->at[k]]);
+  if (cost >= block->edges)
+    mg_page_complete(reader);
+  else
+    for (size_t k = 0; k < places->count; k++) mg_page_complete_row(reader, places->at[k]);
 }

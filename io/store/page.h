@@ -57,4 +57,34 @@ bool mg_page_rows(const void *page, mg_simd simd, uint32_t *row, uint32_t *offse
 bool mg_page_decode(const void *page, mg_simd simd, uint32_t greatest, bool ascending,
                     mg_decoded *block);
 
+/* The same in two steps, for a traversal that needs few of a page's neighbours. */
+typedef struct {
+  mg_decoded *block;
+  mg_simd simd;
+  uint32_t greatest;
+  bool complete; /* all the neighbours have been decoded */
+  mg_packed gaps;
+  mg_packed last_gaps; /* where those of the last row decoded began */
+  uint16_t widths[MG_BLOCK_GROUPS + MG_UNPACK_SLACK];
+} mg_page_reader;
+
+/* Decodes all but the neighbours. The page and the block must outlast the reader. */
+bool mg_page_open(mg_page_reader *reader, const void *page, mg_simd simd, uint32_t greatest,
+                  bool ascending, mg_decoded *block);
+
+static inline uint32_t mg_page_first_neighbour(const mg_page_reader *reader, uint32_t i) {
+  return MG_MIN(reader->block->work[i], reader->greatest);
+}
+
+/* Some rows of a block, ascending. */
+typedef struct {
+  uint32_t count;
+  uint16_t at[MG_BLOCK_ROWS];
+} mg_places;
+
+/* Decode the neighbours of all rows, of row i, or of these rows; perhaps of more. */
+void mg_page_complete(mg_page_reader *reader);
+void mg_page_complete_row(mg_page_reader *reader, uint32_t i);
+void mg_page_complete_rows(mg_page_reader *reader, const mg_places *places);
+
 #endif

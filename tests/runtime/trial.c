@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { SKEWED, GRID, CHAIN, THIN, SHAPES };
+enum { SKEWED, GRID, CHAIN, THIN, CRAWL, SHAPES };
 
 static void add_arc(trial *t, uint32_t from, uint32_t to, double scale) {
   double weight = random_below(&t->seed, 8) ? random_below(&t->seed, 200) * scale : 0;
@@ -31,6 +31,11 @@ static void add_arcs(trial *t, uint64_t shape, uint32_t v, double scale) {
   } else if (shape == CHAIN) {
     add_arc(t, v, v % 150 ? v - 1 : random_below(&t->seed, n), scale);
     if (v % 150 == 149) add_arc(t, 0, v, scale);
+  } else if (shape == CRAWL) { /* local links and a few hubs, and then a long, thin tail */
+    add_arc(t, v, (v + 1) % n, scale);
+    for (int i = 0; v + 500 < n && i < 2; i++)
+      add_arc(t, v, v - v % 64 + random_below(&t->seed, 64), scale);
+    if (v + 500 < n && v % 8 == 0) add_arc(t, v % 16 ? v : 64, v % 16 ? 64 : v, scale);
   } else if (v % 3 == 0) {
     add_arc(t, v, random_below(&t->seed, n), scale);
     add_arc(t, v, random_below(&t->seed, n / 3) * 3, scale);

@@ -106,6 +106,43 @@ static void full_pages_round_trip(void **state) {
   MG_GIVE(&box->budget, bench, 1);
 }
 
+/* Some rows as a list, and then others singly in any order, against the whole page. */
+static void assert_rows_decode_alone(const uint8_t *page, mg_simd simd, uint32_t greatest,
+                                     const mg_decoded *whole, mg_decoded *some, uint64_t *seed) {
+  mg_page_reader reader;
+  memset(some, 0xa5, sizeof *some);
+  assert_true(mg_page_open(&reader, page, simd, greatest, false, some));
+  mg_places places = {0};
+  for (uint32_t i = 0, one_in = 1U << random_below(seed, 9); i < whole->rows; i++)
+    if (!random_below(seed, one_in)) places.at[places.count++] = (uint16_t)i;
+  mg_page_complete_rows(&reader, &places);
+  for (uint32_t k = 0; k < places.count + 8; k++) {
+    uint32_t i = k < places.count ? places.at[k] : random_below(seed, whole->rows);
+    if (k >= places.count) mg_page_complete_row(&reader, i);
+    uint32_t first = whole->offset[i];
+    assert_int_equal(mg_page_first_neighbour(&reader, i), whole->neighbour[first]);
+    assert_memory_equal(some->neighbour + first, whole->neighbour + first,
+                        (whole->offset[i + 1] - first) * sizeof(uint32_t));
+  }
+}
+
+static void rows_decode_alone(void **state) {
+  sandbox *box = *state;
+  uint8_t *page;
+  workbench *bench = open_bench(box, &page);
+  mg_decoded *block = bench->blocks;
+  uint64_t seed = 4;
+  for (int round = 0; round < 600; round++) {
+    edge_list added = fill_page(&bench->encoder, &seed, page);
+    list_free(&added);
+    assert_true(mg_page_decode(page, MG_SIMD_SCALAR, UINT32_MAX, false, block));
+    for (mg_simd simd = MG_SIMD_SCALAR; simd <= mg_simd_best(); simd++)
+      assert_rows_decode_alone(page, simd, UINT32_MAX, block, block + 1, &seed);
+  }
+  MG_GIVE(&box->budget, page, MG_BLOCK_BYTES);
+  MG_GIVE(&box->budget, bench, 1);
+}
+
 static void spoiled_pages_fail_or_stay_in_range_at_every_level(void **state) {
   sandbox *box = *state;
   uint8_t *page;
@@ -127,6 +164,7 @@ static void spoiled_pages_fail_or_stay_in_range_at_every_level(void **state) {
     for (mg_simd simd = MG_SIMD_AVX2; simd <= mg_simd_best(); simd++) {
       assert_int_equal(mg_page_decode(page, simd, greatest, round % 2, block + 1), sound);
       if (sound) assert_memory_equal(block[1].neighbour, block->neighbour, block->edges * 4UL);
+      if (sound) assert_rows_decode_alone(page, simd, greatest, block, block + 1, &seed);
     }
   }
   assert_in_range(decoded, 100, 1900);
@@ -158,6 +196,7 @@ int main(void) {
       cmocka_unit_test(the_checksum_is_crc32c),
       cmocka_unit_test(every_width_and_coding_round_trips),
       sandbox_test(full_pages_round_trip),
+      sandbox_test(rows_decode_alone),
       sandbox_test(spoiled_pages_fail_or_stay_in_range_at_every_level),
       cmocka_unit_test(weights_get_the_narrowest_exact_type),
   };
