@@ -7,6 +7,7 @@
  * integer sums, the order in which rows are read does not matter. */
 #include "io/import/patches.h"
 
+#include "base/bitmap.h"
 #include "io/sort/sort.h"
 
 #define PHASE "ordering vertices"
@@ -16,6 +17,9 @@
 /* A planar graph has under 3 edges a node at every level, and a mesh in space under 15. One without
  * locality keeps its edges while its nodes dwindle. */
 #define MOST_EDGES_A_NODE 20
+#define SKETCH_BITS 65536
+#define SKETCH_EDGES 4096 /* that fall in the sketch, of a level with just that many edges a node  \
+                           */
 #define GUIDED_SHARE                                                                               \
   16 /* children are ordered by their pull at levels this much smaller, or more */
 #define PULL_SCALE 4096
@@ -39,7 +43,8 @@ typedef struct {
   size_t held;     /* bytes of all the parents */
   uint32_t *sizes; /* of the top level's nodes, in vertices; NULL at level 0 */
   uint64_t *hooks; /* a rating << 32 | the neighbour; 0 without any */
-  mg_sort *sort;
+  mg_sort *sort;   /* of the edges between the top level's nodes; NULL while they are sketched */
+  uint64_t sketch[SKETCH_BITS / 64];
   int64_t *pulls;
 } hierarchy;
 
@@ -152,8 +157,20 @@ static mg_status hook_level(hierarchy *tree, mg_error *error) {
 
 /* ---- Contraction ---- */
 
+static uint64_t most_edges(const hierarchy *tree) {
+  return (uint64_t)tree->levels[tree->top].nodes * MOST_EDGES_A_NODE;
+}
+
+static void sketch_edges(hierarchy *tree, const uint64_t *records, size_t count, size_t words) {
+  uint64_t below = UINT64_MAX / most_edges(tree) * SKETCH_EDGES;
+  for (size_t i = 0; i < count; i++) {
+    uint64_t hash = mg_mix(records[i * words]);
+    if (hash < below) mg_bits_fill(tree->sketch, hash % SKETCH_BITS, hash % SKETCH_BITS + 1, true);
+  }
+}
+
 static mg_status add_crossing_edges(void *context, const mg_visit *visit, mg_error *error) {
-  const hierarchy *tree = context;
+  hierarchy *tree = context;
   if (visit->chunk->kind != MG_CHUNK_EDGES) return MG_OK;
   const level *below = &tree->levels[tree->top - 1];
   uint64_t nodes = below[1].nodes;
@@ -172,8 +189,22 @@ static mg_status add_crossing_edges(void *context, const mg_visit *visit, mg_err
       if (weights) records[kept * words + 1] = (uint64_t)weights[i];
       kept += a != b;
     }
-    MG_TRY(mg_sort_add(tree->sort, visit->worker, records, kept, error));
+    if (tree->sort)
+      MG_TRY(mg_sort_add(tree->sort, visit->worker, records, kept, error));
+    else
+      sketch_edges(tree, records, kept, words);
   }
+  return MG_OK;
+}
+
+/* Counts a sample of the top level's distinct edges, which spares a graph without patches their
+ * sort. The margin is eight standard errors. */
+static mg_status abandon_if_dense(hierarchy *tree, mg_error *error) {
+  const level *below = &tree->levels[tree->top - 1];
+  if (below->rows->edges <= most_edges(tree) || most_edges(tree) <= SKETCH_EDGES) return MG_OK;
+  memset(tree->sketch, 0, sizeof tree->sketch);
+  MG_TRY(pass(tree, below, add_crossing_edges, error));
+  tree->abandoned = mg_bits_count(tree->sketch, 0, SKETCH_BITS) > SKETCH_EDGES + SKETCH_EDGES / 8;
   return MG_OK;
 }
 
@@ -231,6 +262,7 @@ static mg_status contract_edges(hierarchy *tree, mg_error *error) {
   if (status == MG_OK) status = mg_sort_finish(tree->sort, error);
   if (status == MG_OK) status = merge_parallel_edges(tree, options.words, error);
   mg_sort_close(tree->sort);
+  tree->sort = NULL;
   return status;
 }
 
@@ -253,8 +285,10 @@ static mg_status add_level(hierarchy *tree, mg_error *error) {
   tree->held += array;
   MG_TRY(MG_TAKE(budget, above->parents, above->nodes, "the vertex order", error));
   MG_TRY(MG_TAKE(budget, above->rows, 1, "the vertex order", error));
+  MG_TRY(abandon_if_dense(tree, error));
+  if (tree->abandoned) return MG_OK;
   MG_TRY(contract_edges(tree, error));
-  tree->abandoned = above->rows->edges > (uint64_t)above->nodes * MOST_EDGES_A_NODE;
+  tree->abandoned = above->rows->edges > most_edges(tree);
   return MG_OK;
 }
 
