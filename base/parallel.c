@@ -2,7 +2,6 @@
 #include "base/parallel.h"
 
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 mg_status mg_thread_start(pthread_t *thread, const char *name, void *(*body)(void *),
@@ -29,6 +28,7 @@ typedef struct {
   mg_item_work *work;
   void *context;
   uint64_t items;
+  const atomic_bool *over; /* may be NULL */
   atomic_uint_fast64_t next;
   atomic_uint workers;
   pthread_mutex_t lock; /* guards the two below */
@@ -38,7 +38,9 @@ typedef struct {
 
 static void work_as(team *crew, uint32_t worker) {
   mg_error error;
-  for (uint64_t item; (item = atomic_fetch_add(&crew->next, 1)) < crew->items;) {
+  while (!crew->over || !*crew->over) {
+    uint64_t item = atomic_fetch_add(&crew->next, 1);
+    if (item >= crew->items) return;
     if (crew->work(crew->context, worker, item, &error) == MG_OK) continue;
     atomic_store(&crew->next, crew->items);
     pthread_mutex_lock(&crew->lock);
@@ -56,9 +58,9 @@ static void *help(void *argument) {
   return NULL;
 }
 
-mg_status mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void *context,
-                      mg_error *error) {
-  team crew = {work, context, items, 0, 1, PTHREAD_MUTEX_INITIALIZER, UINT64_MAX, error};
+static mg_status deal(uint32_t threads, uint64_t items, const atomic_bool *over, mg_item_work *work,
+                      void *context, mg_error *error) {
+  team crew = {work, context, items, over, 0, 1, PTHREAD_MUTEX_INITIALIZER, UINT64_MAX, error};
   size_t wanted = mg_clamp(items, 1, threads) - 1;
   pthread_t *helpers = wanted ? calloc(wanted, sizeof *helpers) : NULL;
   /* A helper that cannot be started costs only speed. */
@@ -71,4 +73,14 @@ mg_status mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void
   while (started) pthread_join(helpers[--started], NULL);
   free(helpers);
   return crew.failed_item == UINT64_MAX ? MG_OK : error->status;
+}
+
+mg_status mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void *context,
+                      mg_error *error) {
+  return deal(threads, items, NULL, work, context, error);
+}
+
+mg_status mg_parallel_until(uint32_t threads, const atomic_bool *over, mg_item_work *work,
+                            void *context, mg_error *error) {
+  return deal(threads, INT64_MAX, over, work, context, error);
 }

@@ -3,6 +3,7 @@
 #define MG_BASE_PARALLEL_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "base/error.h"
 
@@ -19,5 +20,8 @@ typedef mg_status mg_item_work(void *context, uint32_t worker, uint64_t item, mg
  * a failure no more are dealt, and the error is that of the lowest item that failed. */
 mg_status mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void *context,
                       mg_error *error);
+/* The same with no last item: they are dealt until one fails, or the work has set *over. */
+mg_status mg_parallel_until(uint32_t threads, const atomic_bool *over, mg_item_work *work,
+                            void *context, mg_error *error);
 
 #endif

@@ -1,6 +1,6 @@
 serial_wraps = []
-foreach name : ['mg_parallel', 'mg_turnstile_wait', 'mg_turnstile_pass', 'pthread_mutex_lock',
-                'pthread_mutex_unlock']
+foreach name : ['mg_parallel', 'mg_parallel_until', 'mg_turnstile_wait', 'mg_turnstile_pass',
+                'pthread_mutex_lock', 'pthread_mutex_unlock']
   serial_wraps += '-Wl,--wrap=' + name
 endforeach
 

@@ -18,10 +18,13 @@
 // NOLINTBEGIN(*-reserved-identifier,cert-dcl*,*-identifier-naming): the linker sets these names
 #define WRAP(name) __typeof__(name) __real_##name, __wrap_##name
 WRAP(mg_parallel);
+WRAP(mg_parallel_until);
 WRAP(mg_turnstile_wait);
 WRAP(mg_turnstile_pass);
 WRAP(pthread_mutex_lock);
 WRAP(pthread_mutex_unlock);
+
+#define FEW_ITEMS 8
 
 typedef enum { ALONE, TURN, LOCK, REASONS } reason;
 
@@ -41,12 +44,31 @@ static void leave(void) {
   if (!--depth) nanoseconds[first] += (uint64_t)((clock_for(first) - since) * 1e9);
 }
 
-/* A loop of one item, or for one thread, is as serial as its caller. */
+static double process_time(void) {
+  struct timespec now;
+  (void)clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+/* A loop of one item, or for one thread, is as serial as its caller. Of a loop with a few items
+ * that are not one for each thread, one item's share is serial. */
 mg_status __wrap_mg_parallel(uint32_t threads, uint64_t items, mg_item_work *work, void *context,
                              mg_error *error) {
   bool shared = threads > 1 && items > 1 && depth == 1 && first == ALONE;
   if (shared) leave();
+  double before = process_time();
   mg_status status = __real_mg_parallel(threads, items, work, context, error);
+  if (shared && items > threads && items < FEW_ITEMS)
+    nanoseconds[ALONE] += (uint64_t)((process_time() - before) / (double)items * 1e9);
+  if (shared) enter(ALONE);
+  return status;
+}
+
+mg_status __wrap_mg_parallel_until(uint32_t threads, const atomic_bool *over, mg_item_work *work,
+                                   void *context, mg_error *error) {
+  bool shared = threads > 1 && depth == 1 && first == ALONE;
+  if (shared) leave();
+  mg_status status = __real_mg_parallel_until(threads, over, work, context, error);
   if (shared) enter(ALONE);
   return status;
 }
@@ -101,12 +123,6 @@ int __wrap_pthread_mutex_unlock(pthread_mutex_t *lock) {
   return __real_pthread_mutex_unlock(lock);
 }
 // NOLINTEND(*-reserved-identifier,cert-dcl*,*-identifier-naming)
-
-static double process_time(void) {
-  struct timespec now;
-  (void)clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static mg_status work(mg_job *job, int count, char **words, mg_error *error) {
   for (int i = 2; i < count; i++) {

@@ -95,6 +95,11 @@ static mg_status add_up(void *context, uint32_t worker, uint64_t item, mg_error 
     for (size_t i = 0; i < count; i++) counts[i] += bytes[i];
   }
   for (size_t i = 0; i < count; i++) counts[i] = MG_MIN(counts[i], SATURATED);
+  uint32_t classes[MG_COUNT_CLASSES];
+  mg_count_classes(counts, count, classes);
+  for (size_t class = 0; class < MG_COUNT_CLASSES; class ++)
+    if (classes[class])
+      __atomic_fetch_add(&all->census->classes[class], classes[class], __ATOMIC_RELAXED);
   return MG_OK;
 }
 
@@ -110,7 +115,6 @@ static mg_status count_slice(tally *all, mg_error *error) {
     status = mg_parallel(env->threads, mg_divide_up(all->size, SUM_SLOTS), add_up, all, error);
   MG_GIVE(env->budget, all->bytes, bytes);
   all->bytes = NULL;
-  for (size_t i = 0; i < all->size; i++) all->census->classes[mg_count_class(all->counts[i])]++;
   return status;
 }
 

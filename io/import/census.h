@@ -29,6 +29,12 @@ static inline uint32_t mg_count_class(uint32_t count) {
   return shift * 128 + (count >> shift);
 }
 
+static inline void mg_count_classes(const uint32_t *counts, size_t size,
+                                    uint32_t classes[MG_COUNT_CLASSES]) {
+  memset(classes, 0, MG_COUNT_CLASSES * sizeof *classes);
+  for (size_t i = 0; i < size; i++) classes[mg_count_class(counts[i])]++;
+}
+
 /* The least count in a class. */
 static inline uint64_t mg_class_count(uint32_t class) {
   return class < 128 ? class : (uint64_t)(128 + class % 128) << (class / 128 - 1);

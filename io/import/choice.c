@@ -4,6 +4,8 @@
  *   skewed, but edges mostly between near ids (crawls)  the order of the ids
  *   even degrees (roads, meshes)                        nested patches, else the order of the ids
  */
+#include "base/parallel.h"
+#include "base/turnstile.h"
 #include "io/import/census.h"
 #include "io/import/patches.h"
 
@@ -12,6 +14,7 @@
 #define SKEWED_PERCENT 5
 #define FEWEST_IN_PATCHES 16384 /* vertices; fewer are all near each other anyway */
 #define MOST_DEGREE_IN_PATCHES 64
+#define PART_SLOTS (128 * MG_KIB)
 
 typedef enum { BY_ID, BY_DEGREE, BY_PATCH } order_kind;
 
@@ -50,18 +53,50 @@ static void place_classes(uint32_t classes[MG_COUNT_CLASSES]) {
   }
 }
 
+typedef struct {
+  mg_order *order;
+  bool by_degree;
+  mg_turnstile gate; /* a turn guards the two below */
+  uint32_t *next_in_class;
+  uint32_t next_by_id;
+} table_work;
+
+/* A part of the slots takes its vertices in its turn, and hands them out afterwards. */
+static mg_status fill_part(void *context, uint32_t worker, uint64_t part, mg_error *error) {
+  (void)worker;
+  table_work *work = context;
+  uint32_t *table = work->order->table + part * PART_SLOTS;
+  size_t size = MG_MIN(PART_SLOTS, work->order->slots - part * PART_SLOTS);
+  uint32_t next[MG_COUNT_CLASSES];
+  mg_count_classes(table, size, next);
+
+  MG_TRY(mg_turnstile_wait(&work->gate, part, error));
+  uint32_t by_id = work->next_by_id;
+  work->next_by_id += (uint32_t)size - next[0];
+  for (size_t class = 1; class < MG_COUNT_CLASSES; class ++) {
+    uint32_t taken = next[class];
+    next[class] = work->next_in_class[class];
+    work->next_in_class[class] += taken;
+  }
+  mg_turnstile_pass(&work->gate);
+
+  for (size_t i = 0; i < size; i++) {
+    uint32_t used = table[i] != 0;
+    table[i] = (work->by_degree ? next[mg_count_class(table[i])]++ : by_id) | (used - 1);
+    by_id += used;
+  }
+  return MG_OK;
+}
+
 /* The counts become the table. */
 static mg_status build_table(mg_importer *import, mg_census *census, order_kind kind,
                              mg_error *error) {
-  uint32_t *table = import->order.table = census->counts;
+  import->order.table = census->counts;
   census->counts = NULL;
-  uint32_t next = 0;
-  for (size_t slot = 0; slot < import->slots; slot++) {
-    if (!table[slot])
-      table[slot] = MG_NONE;
-    else
-      table[slot] = kind == BY_DEGREE ? census->classes[mg_count_class(table[slot])]++ : next++;
-  }
+  table_work work = {&import->order, kind == BY_DEGREE, .next_in_class = census->classes};
+  mg_turnstile_init(&work.gate);
+  MG_TRY(mg_parallel(import->env.threads, mg_divide_up(import->slots, PART_SLOTS), fill_part, &work,
+                     error));
   return kind == BY_PATCH ? mg_order_in_patches(import, error) : MG_OK;
 }
 
@@ -110,88 +145,6 @@ static mg_status build_order(mg_importer *import, mg_census *census, mg_error *e
   return fits ? build_table(import, census, kind, error) : build_cells(import, census, kind, error);
 }
 
-/* ---- Telling the builder ---- */
-
-#define BLOCK 2048
-
-/* Sets the vertices of a block of slots, and returns how many slots there are. */
-static size_t look_up_block(const mg_importer *import, uint32_t first,
-                            uint32_t vertices[BLOCK + MG_LOOK_AHEAD]) {
-  size_t count = MG_MIN(BLOCK, import->slots - first);
-  for (uint32_t i = 0; i < count; i++) vertices[i] = first + i;
-  memset(vertices + count, 0, MG_LOOK_AHEAD * sizeof *vertices);
-  mg_order_apply(&import->order, import->env.simd, vertices, count);
-  return count;
-}
-
-static mg_status add_ids_and_vertices(mg_importer *import, mg_error *error) {
-  uint32_t vertices[BLOCK + MG_LOOK_AHEAD];
-  uint32_t used[BLOCK];
-  for (uint32_t first = 0; first < import->slots; first += BLOCK) {
-    MG_TRY(mg_check_stop(&import->env, error));
-    size_t count = look_up_block(import, first, vertices);
-    size_t kept = 0;
-    for (uint32_t i = 0; i < count; i++) {
-      used[kept] = first + i;
-      vertices[kept] = vertices[i];
-      kept += vertices[i] != MG_NONE;
-    }
-    for (size_t i = 0; import->slots_are_numbers && i < kept; i++)
-      MG_TRY(mg_names_add_number(&import->names, import->first_number + used[i], error));
-    MG_TRY(mg_builder_add_vertices(import->builder, vertices, kept, error));
-  }
-  return mg_names_end_ids(&import->names, error);
-}
-
-/* Goes through the used slots alone. */
-static void invert_cells(const mg_order *order, mg_vertex first_vertex, uint32_t size,
-                         uint32_t *ordinals) {
-  uint32_t ordinal = 0;
-  uint32_t hot = 0;
-  for (size_t i = 0; i < mg_order_cell_count(order->slots); i++) {
-    mg_order_cell cell = order->cells[i];
-    for (uint64_t used = cell.hot | cell.cold; used; used &= used - 1, ordinal++) {
-      bool is_hot = cell.hot & used & -used;
-      mg_vertex vertex = is_hot ? order->hot_vertices[hot] : order->hot_count + ordinal - hot;
-      ordinals[MG_MIN(vertex - first_vertex, size)] = ordinal;
-      hot += is_hot;
-    }
-  }
-}
-
-/* Finds the ordinals of `size` vertices in one sweep of the order. ordinals[size] takes the rest.
- */
-static void invert_slice(const mg_order *order, mg_vertex first_vertex, uint32_t size,
-                         uint32_t *ordinals) {
-  if (order->hot_count) {
-    invert_cells(order, first_vertex, size, ordinals);
-  } else if (order->table) {
-    for (uint32_t slot = 0, ordinal = 0; slot < order->slots; slot++) {
-      ordinals[MG_MIN(order->table[slot] - first_vertex, size)] = ordinal;
-      ordinal += order->table[slot] != MG_NONE;
-    }
-  } else {
-    for (uint32_t i = 0; i < size; i++) ordinals[i] = first_vertex + i;
-  }
-}
-
-static mg_status add_ordinals(mg_importer *import, mg_error *error) {
-  mg_budget *budget = import->env.budget;
-  uint32_t vertices = import->order.vertices;
-  uint32_t *ordinals;
-  size_t most = mg_clamp(mg_budget_room(budget) / 8 * 7 / sizeof *ordinals, 1, vertices);
-  MG_TRY(MG_TAKE(budget, ordinals, most + 1, "the vertex order", error));
-  mg_status status = MG_OK;
-  for (uint64_t first = 0; first < vertices && status == MG_OK; first += most) {
-    uint32_t size = (uint32_t)MG_MIN(most, vertices - first);
-    invert_slice(&import->order, (mg_vertex)first, size, ordinals);
-    status = mg_names_add_ordinals(&import->names, ordinals, size, error);
-    if (status == MG_OK) status = mg_check_stop(&import->env, error);
-  }
-  MG_GIVE(budget, ordinals, most + 1);
-  return status;
-}
-
 mg_status mg_choose_order(mg_importer *import, mg_error *error) {
   import->order = (mg_order){.slots = import->slots, .vertices = import->slots};
   if (mg_order_can_cover(import->slots, import->table_memory)) {
@@ -203,6 +156,5 @@ mg_status mg_choose_order(mg_importer *import, mg_error *error) {
     MG_TRY(status);
     mg_order_apply(&import->order, import->env.simd, import->sample, 2 * import->sample_count);
   }
-  MG_TRY(add_ids_and_vertices(import, error));
-  return add_ordinals(import, error);
+  return mg_write_columns(import, error);
 }

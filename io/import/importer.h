@@ -42,6 +42,8 @@ typedef struct {
 mg_status mg_take_in(mg_importer *import, const mg_env *reader_env, mg_error *error);
 /* Gives each used slot a vertex, and the builder all that it needs but the edges. */
 mg_status mg_choose_order(mg_importer *import, mg_error *error);
+/* Its last part: gives the builder the ids and the order. */
+mg_status mg_write_columns(mg_importer *import, mg_error *error);
 /* Sorts the edges into the builder. The spool and the order are freed on the way. */
 mg_status mg_write_edges(mg_importer *import, mg_error *error);
 

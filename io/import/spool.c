@@ -57,7 +57,7 @@ static mg_packing measure_weights(const double *weights, size_t count) {
   return mg_packing_for(least, most, varying);
 }
 
-static void measure_ids(const mg_new_chunk *chunk, uint64_t range[2]) {
+MG_INLINE void measure_ids(const mg_new_chunk *chunk, uint64_t range[2]) {
   if (chunk->narrow) {
     uint32_t least = UINT32_MAX;
     uint32_t most = 0;
@@ -79,12 +79,22 @@ static void measure_ids(const mg_new_chunk *chunk, uint64_t range[2]) {
   range[1] = most;
 }
 
-static void pack_ids(mg_new_chunk chunk, mg_packing packing, uint8_t *bytes) {
-  packing.shift = 0; /* as it is; the compiler then leaves the shifts out */
-  if (chunk.narrow)
-    for (size_t i = 0; i < chunk.id_count; i++) mg_packing_put(packing, bytes, i, chunk.narrow[i]);
-  else
-    for (size_t i = 0; i < chunk.id_count; i++) mg_packing_put(packing, bytes, i, chunk.wide[i]);
+#if MG_X86
+/* The same code, where the least and the greatest of eight are one instruction each. */
+MG_AVX2 static void measure_ids_avx2(const mg_new_chunk *chunk, uint64_t range[2]) {
+  measure_ids(chunk, range);
+}
+#endif
+
+static void measure_ids_at(mg_simd simd, const mg_new_chunk *chunk, uint64_t range[2]) {
+#if MG_X86
+  if (simd != MG_SIMD_SCALAR) {
+    measure_ids_avx2(chunk, range);
+    return;
+  }
+#endif
+  (void)simd;
+  measure_ids(chunk, range);
 }
 
 mg_status mg_spool_add(mg_spool *spool, uint32_t writer, mg_rows *rows, const mg_new_chunk *chunk,
@@ -92,7 +102,8 @@ mg_status mg_spool_add(mg_spool *spool, uint32_t writer, mg_rows *rows, const mg
   if (!chunk->id_count) return MG_OK;
   uint64_t own_range[2];
   if (!range) range = own_range;
-  measure_ids(chunk, range);
+  mg_simd simd = spool->spill.env->simd;
+  measure_ids_at(simd, chunk, range);
   size_t edges = chunk->kind == MG_CHUNK_EDGES ? chunk->id_count / 2 : 0;
   mg_chunk head = {chunk->kind, chunk->negative, chunk->id_count,
                    mg_packing_for(range[0], range[1], 1),
@@ -108,7 +119,9 @@ mg_status mg_spool_add(mg_spool *spool, uint32_t writer, mg_rows *rows, const mg
   MG_TRY(mg_spill_append(&spool->spill, &spool->writers[writer].spill, lane, size, &body, error));
   memcpy(body, &head, sizeof head);
   uint8_t *bytes = (uint8_t *)body + sizeof head;
-  pack_ids(*chunk, head.ids, bytes);
+  mg_packing_put_run(simd, head.ids, bytes,
+                     chunk->narrow ? (const void *)chunk->narrow : chunk->wide,
+                     chunk->narrow ? sizeof *chunk->narrow : sizeof *chunk->wide, head.id_count);
   for (size_t i = 0; head.weights.width && i < edges; i++)
     mg_packing_put(head.weights, bytes + id_bytes, i, weight_bits(chunk->weights[i]));
   return MG_OK;
@@ -125,15 +138,10 @@ mg_status mg_spool_flush(mg_spool *spool, mg_error *error) {
 uint32_t *mg_chunk_slots(const mg_visit *visit) {
   const uint8_t *bytes = (const uint8_t *)(visit->chunk + 1);
   size_t count = visit->chunk->id_count;
-  size_t width = visit->chunk->ids.width;
-  uint32_t mask = width < 4 ? (1U << 8 * width) - 1 : UINT32_MAX;
-  uint32_t least = (uint32_t)visit->chunk->ids.least - visit->base;
+  mg_packing column = visit->chunk->ids;
+  column.least -= visit->base;
   uint32_t *slots = visit->slots;
-  for (size_t i = 0; i < count; i++) {
-    uint32_t stored;
-    memcpy(&stored, bytes + i * width, sizeof stored);
-    slots[i] = least + (le32toh(stored) & mask);
-  }
+  mg_packing_get_run(visit->simd, column, bytes, slots, sizeof *slots, count);
   memset(slots + count, 0, MG_LOOK_AHEAD * sizeof *slots);
   return slots;
 }
@@ -169,7 +177,8 @@ static mg_status read_lane(void *context, uint32_t worker, uint64_t lane, mg_err
                         edges * (double)done / (double)all->rows->chunks, edges, error));
     const void *body;
     MG_TRY(mg_spill_read(&all->spool->spill, &link, own->stored, &body, error));
-    mg_visit visit = {body, worker, all->rows->base, own->slots, own->weights};
+    mg_visit visit = {body,       worker,      all->rows->base, all->spool->spill.env->simd,
+                      own->slots, own->weights};
     MG_TRY(all->visitor(all->context, &visit, error));
   }
   return MG_OK;

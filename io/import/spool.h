@@ -70,6 +70,7 @@ mg_status mg_spool_flush(mg_spool *spool, mg_error *error);
 typedef struct {
   const mg_chunk *chunk;
   uint32_t worker, base;
+  mg_simd simd;
   uint32_t *slots; /* MG_CHUNK_IDS, and MG_LOOK_AHEAD more */
   double *weights;
 } mg_visit;

@@ -6,11 +6,19 @@
 
 #include "io/input/reader.h"
 
+/* Whole lines without a quote, which a worker has counted before its turn. */
+typedef struct {
+  const char *bytes;
+  size_t size;
+  uint64_t count;
+} mg_plain_lines;
+
 typedef struct {
   char *bytes;
-  size_t size;    /* 0 at the end */
-  uint64_t first; /* the number of its first line or record */
-  bool shared;    /* it lies in the reader's window, and so is parsed in its turn */
+  size_t size;          /* 0 at the end */
+  uint64_t first;       /* the number of its first line or record */
+  bool shared;          /* it lies in the reader's window, and so is parsed in its turn */
+  mg_plain_lines plain; /* may be empty, or reach outside the chunk */
 } mg_input_chunk;
 
 typedef struct {
@@ -19,6 +27,8 @@ typedef struct {
   mg_status (*parse)(const mg_reader *reader, const void *context, mg_worker *worker,
                      const mg_input_chunk *chunk, mg_error *error);
   void *context;
+  /* If given, it is called before the turn, on what was read ahead. */
+  mg_plain_lines (*glance)(const mg_reader *reader, const void *context, mg_piece piece);
 } mg_chunk_work;
 
 /* After a failure, the error is that of the earliest chunk that has one. */

@@ -67,10 +67,12 @@ size_t mg_bucket_chunk_bytes(size_t records, uint32_t words) {
 MG_INLINE mg_status pack(mg_dealer *dealer, mg_spill *spill, mg_link *chain,
                          const uint64_t *records, size_t count, uint32_t words, mg_error *error) {
   mg_packing columns[PACKED_WORDS];
+  mg_simd simd = spill->env->simd;
   bool packed = words <= PACKED_WORDS;
   size_t record_bytes = packed ? 0 : words * sizeof *records;
   for (uint32_t word = 0; packed && word < words; word++) {
-    columns[word] = mg_packing_measure(records + word, count, words);
+    columns[word] = words == 1 ? mg_packing_measure_run(simd, records, count)
+                               : mg_packing_measure(records + word, count, words);
     record_bytes += columns[word].width;
   }
   void *body;
@@ -83,13 +85,17 @@ MG_INLINE mg_status pack(mg_dealer *dealer, mg_spill *spill, mg_link *chain,
   if (!packed) memcpy(bytes, records, count * record_bytes);
   for (uint32_t word = 0; packed && word < words; word++) {
     mg_packing column = head->columns[word] = columns[word];
-    for (size_t i = 0; i < count; i++) mg_packing_put(column, bytes, i, records[i * words + word]);
+    if (words == 1)
+      mg_packing_put_run(simd, column, bytes, records, sizeof *records, count);
+    else
+      for (size_t i = 0; i < count; i++)
+        mg_packing_put(column, bytes, i, records[i * words + word]);
     bytes += count * column.width;
   }
   return MG_OK;
 }
 
-size_t mg_bucket_unpack(const void *body, uint32_t words, uint64_t *records) {
+size_t mg_bucket_unpack(mg_simd simd, const void *body, uint32_t words, uint64_t *records) {
   const chunk_head *head = body;
   size_t count = head->count;
   const uint8_t *bytes = (const uint8_t *)body + head_bytes(words);
@@ -99,7 +105,11 @@ size_t mg_bucket_unpack(const void *body, uint32_t words, uint64_t *records) {
   }
   for (uint32_t word = 0; word < words; word++) {
     mg_packing column = head->columns[word];
-    for (size_t i = 0; i < count; i++) records[i * words + word] = mg_packing_get(column, bytes, i);
+    if (words == 1)
+      mg_packing_get_run(simd, column, bytes, records, sizeof *records, count);
+    else
+      for (size_t i = 0; i < count; i++)
+        records[i * words + word] = mg_packing_get(column, bytes, i);
     bytes += count * column.width;
   }
   return count;

@@ -57,6 +57,6 @@ mg_status mg_dealer_finish(mg_dealer *dealer, const mg_distribution *plan, mg_er
 /* The most that a chunk of this many records takes in a spill. */
 size_t mg_bucket_chunk_bytes(size_t records, uint32_t words);
 /* Writes out the records of a chunk's body, and returns how many. */
-size_t mg_bucket_unpack(const void *body, uint32_t words, uint64_t *records);
+size_t mg_bucket_unpack(mg_simd simd, const void *body, uint32_t words, uint64_t *records);
 
 #endif

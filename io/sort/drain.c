@@ -34,7 +34,7 @@ static mg_status sort_bucket(void *context, uint32_t worker, uint64_t item, mg_e
   for (mg_link link = view->chains[item]; link.size;) {
     const void *body;
     MG_TRY(mg_spill_read(&sort->spill, &link, own, &body, error));
-    to += mg_bucket_unpack(body, options->words, to) * options->words;
+    to += mg_bucket_unpack(sort->env->simd, body, options->words, to) * options->words;
   }
   const uint64_t *sorted =
       mg_radix_sort(spare, span->records, span->count, options->words, options->key_words);
@@ -92,7 +92,7 @@ static mg_status next_chunk(bucket_pass *pass, uint32_t worker, uint64_t **recor
       pass->link.size ? mg_spill_read(&sort->spill, &pass->link, buffer, &body, error) : MG_OK;
   pthread_mutex_unlock(&pass->lock);
   *records = (uint64_t *)(buffer + sort->read_bytes);
-  *count = body ? mg_bucket_unpack(body, sort->options.words, *records) : 0;
+  *count = body ? mg_bucket_unpack(sort->env->simd, body, sort->options.words, *records) : 0;
   return status;
 }
 
@@ -180,7 +180,7 @@ static mg_status read_same_key(mg_sort *sort, mg_error *error) {
   const void *body;
   MG_TRY(mg_spill_read(&sort->spill, &sort->same_key, sort->work, &body, error));
   uint64_t *records = (uint64_t *)(sort->work + sort->read_bytes);
-  size_t count = mg_bucket_unpack(body, sort->options.words, records);
+  size_t count = mg_bucket_unpack(sort->env->simd, body, sort->options.words, records);
   if (sort->options.unique) {
     count = 1;
     sort->same_key = (mg_link){0};

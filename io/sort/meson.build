@@ -1,1 +1,1 @@
-sources += files('buckets.c', 'drain.c', 'radix.c', 'sort.c', 'spill.c', 'text.c')
+sources += files('buckets.c', 'drain.c', 'packing.c', 'radix.c', 'sort.c', 'spill.c', 'text.c')

@@ -7,8 +7,9 @@
 #include <endian.h>
 
 #include "base/common.h"
+#include "base/cpu.h"
 
-#define MG_PACKING_SLACK 8 /* bytes past a column's end that packing and unpacking touch */
+#define MG_PACKING_SLACK 16 /* bytes past a column's end that packing and unpacking touch */
 
 /* A word is least + (its `width` bytes << shift). */
 typedef struct {
@@ -48,5 +49,12 @@ MG_INLINE uint64_t mg_packing_get(mg_packing column, const uint8_t *bytes, size_
   memcpy(&stored, bytes + index * column.width, sizeof stored);
   return column.least + ((le64toh(stored) & mask) << column.shift);
 }
+
+/* The same for `count` adjacent words, of `size` 4 or 8 bytes. Ones of 4 are got modulo 2^32. */
+mg_packing mg_packing_measure_run(mg_simd simd, const uint64_t *words, size_t count);
+void mg_packing_put_run(mg_simd simd, mg_packing column, uint8_t *bytes, const void *words,
+                        uint32_t size, size_t count);
+void mg_packing_get_run(mg_simd simd, mg_packing column, const uint8_t *bytes, void *words,
+                        uint32_t size, size_t count);
 
 #endif

@@ -1,1 +1,2 @@
+serial += ['packing']
 concurrent += ['records', 'text']
