@@ -1,5 +1,6 @@
 """The GAP benchmark suite: in memory. Kernel times leave out loading the graph."""
 
+import gzip
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ from harness.machine import Finished, Machine, evict, warm
 from harness.model import Sample, Trial
 
 TRIAL_TIME = r"^Trial Time:\s*(\S+)"
-DELTAS = (256, 1024, 4096)  # bucket widths to try, for weights of 1 to 255
+# Bucket widths to try, for weights of 1 to 255.
+DELTAS = {"road": (256, 1024, 4096), "kron": (1, 2, 8)}
 
 
 def ranks_of(done: Finished) -> dict[int, float]:
@@ -67,7 +69,7 @@ class Gap:
         def answer(done: Finished) -> Answers:
             return exact(graph, reached=done.number(r"reaches (\d+) nodes"))
 
-        return [self.kernel(graph, f"sssp -d {delta}", answer) for delta in DELTAS]
+        return [self.kernel(graph, f"sssp -d {delta}", answer) for delta in DELTAS[graph.kind]]
 
     def wcc(self, graph: Graph) -> Trial:
         def answer(done: Finished) -> Answers:
@@ -97,8 +99,10 @@ class Gap:
         """The median of several whole processes, to Millgraph's default tolerance."""
 
         def plain(path: Path) -> None:
-            lines = text().read_text().splitlines()
-            path.write_text("".join(f"{line}\n" for line in lines if line[:1].isdigit()))
+            data = text().read_bytes()
+            lines = (gzip.decompress(data) if text().suffix == ".gz" else data).splitlines()
+            rows = (line.replace(b",", b" ").split() for line in lines if line[:1].isdigit())
+            path.write_bytes(b"".join(b"%s %s\n" % (row[0], row[1]) for row in rows))
 
         def run() -> Sample:
             path = warm(self.machine.cached(f"gap/{name}.el", plain))

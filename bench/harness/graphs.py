@@ -21,7 +21,7 @@ class Facts:
 @dataclass(frozen=True)
 class Graph:
     machine: Machine
-    kind: str  # kron or road
+    kind: str  # kron, road, or one that shapes.c makes
     size: int  # the scale, or the crossings along a side
     seed: int
     weighted: bool = False
@@ -42,6 +42,9 @@ class Graph:
 
     def generator(self, binary: bool, edge_factor: int = 16) -> list[str]:
         """The command that writes the graph to standard output."""
+        if self.kind not in ("kron", "road"):
+            program, form = self.machine.build / "bench/shapes", "binary" if binary else "text"
+            return [str(program), self.kind, str(self.size), str(self.seed), form]
         words = [str(self.machine.build / "mgrun"), "generate", self.kind, "-q"]
         if self.kind == "kron":
             words += ["--scale", str(self.size), "--edge-factor", str(edge_factor)]
@@ -92,7 +95,7 @@ class Graph:
             return Facts(facts.ids, *map(int, self.shuffle()[[facts.source, facts.other]]))
 
         def count(path: Path) -> None:
-            degrees = np.zeros(1 << self.size if self.kind == "kron" else self.size**2, np.int64)
+            degrees = np.zeros(self.size**2 if self.kind == "road" else 1 << self.size, np.int64)
             ids = 0
             for pairs in self.chunks():
                 degrees += np.bincount(pairs[:, 0], minlength=degrees.size)

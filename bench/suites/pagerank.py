@@ -1,5 +1,6 @@
 """Import and PageRank on the large Kronecker graph, and a job so small that start-up is all."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from engines.millgraph import job
@@ -63,15 +64,13 @@ def convergence(stage: Stage) -> Case:
 
 
 def small_job(stage: Stage) -> Case:
-    real, stand_in = stage.real_graph, Graph(stage.machine, "kron", 13, stage.seed)
-    name = real.stem if real else str(stand_in)
+    def row(name: str, text: Callable[[], Path]) -> Row:
+        ours, gap = stage.millgraph.small_job(name, text, 21), stage.gap.small_job(name, text, 21)
+        return Row(f"{name}, from the file to its top ten", seconds(ours), seconds(gap), at_most(1))
 
-    def text() -> Path:
-        return real or stand_in.text()
-
-    ours, gap = stage.millgraph.small_job(name, text, 21), stage.gap.small_job(name, text, 21)
-    row = Row(f"{name}, from the file to its top ten", seconds(ours), seconds(gap), at_most(1))
-    return Case("small-job", [row])
+    stand_in = Graph(stage.machine, "kron", 13, stage.seed)
+    real = [row(path.name.split(".")[0], path.resolve) for path in stage.real_graphs]
+    return Case("small-job", real or [row(str(stand_in), stand_in.text)])
 
 
 def cases(stage: Stage) -> list[Case]:

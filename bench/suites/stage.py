@@ -25,7 +25,7 @@ class Stage:
     gap: Gap
     gridgraph: GridGraph
     acgraph: AcGraph
-    real_graph: Path | None
+    real_graphs: list[Path]
     seed: int
     small: bool
 
