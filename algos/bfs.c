@@ -1,8 +1,8 @@
 /* Breadth-first search.
  *
  * Result: the fewest edges from the source to each vertex, and optionally a parent.
- * Method: a relaxation by hops, which the runtime runs direction-optimising on a skewed graph, and
- * shard by shard where there is locality.
+ * Method: a relaxation by hops, which the runtime runs level by level, pushing or pulling; or
+ * shard by shard on a deep graph with locality.
  * Cost: 4 bytes a vertex, 8 with parents; about one pass over the edges. */
 #include "catalogue.h"
 #include "paths.h"

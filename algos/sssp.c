@@ -3,7 +3,7 @@
  * Result: the least sum of weights from the source to each vertex, and optionally a parent.
  * Method: a relaxation by weights, in double precision; by hops if the graph has no weights, though
  * the column is still a distance.
- * Cost: 8 bytes a vertex, 12 with parents; a few passes over the out-edges. */
+ * Cost: 8 bytes a vertex, 12 with parents; a few passes over the edges. */
 #include "catalogue.h"
 #include "paths.h"
 

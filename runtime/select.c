@@ -73,6 +73,7 @@ static double read_time(const mg_edges *edges) {
     }
   }
   mg_disk disk = disk_as_measured(edges->run);
+  /* For each byte of blocks. */
   double weights = (double)(edges->set->edges * edges->weight_bytes) /
                    (double)(MG_MAX(edges->set->blocks, 1) * MG_BLOCK_BYTES);
   return mg_disk_time(&disk, bytes + (uint64_t)((double)bytes * weights), seeks);

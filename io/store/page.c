@@ -12,8 +12,7 @@
 #define SUMS_AT (MG_BLOCK_ROWS + MG_UNPACK_SLACK - 1)
 #define SCALAR_STEP 4
 
-/* Decoding a row alone takes as long as this many edges of a whole page do, and two for each edge.
- */
+/* A row decoded alone costs as much as this many edges of a whole page, and two more an edge. */
 #define ROW_COST 64
 
 /* Leaves the reader's `gaps` at the first neighbours. */
