@@ -56,6 +56,9 @@ bool mg_may_reenter(const mg_extent *extent, uint64_t passes, double began);
 /* The first block whose last row is not below `row`. The edges have an index and ascending rows. */
 uint64_t mg_block_of_row(const mg_edges *edges, mg_vertex row);
 
+/* Lists the rows of a block that are in a set. */
+void mg_places_in(const uint64_t *set, const mg_decoded *block, mg_places *places);
+
 /* Sets edges->wanted to the blocks that may hold one of the `count` rows in a set. */
 void mg_want_rows(mg_edges *edges, const uint64_t *rows, uint64_t count);
 

@@ -150,16 +150,6 @@ bool mg_relax_grid(mg_relaxation *relaxation);
 /* For mg_relax_step: spreads a frontier of `count` vertices that are all at one depth. */
 void mg_relax_level(mg_relaxation *relaxation, uint64_t count);
 
-/* Lists the rows of a block that are in a set. */
-static inline void mg_places_in(const uint64_t *set, const mg_decoded *block, mg_places *places) {
-  uint32_t count = 0;
-  for (uint32_t i = 0, rows = block->rows; i < rows; i++) {
-    places->at[count] = (uint16_t)i;
-    count += mg_bit_test(set, block->row[i]);
-  }
-  places->count = count;
-}
-
 /* Activates a slot that was lowered, and with it the extents that hold its row. Any thread. */
 void mg_relax_wake(const mg_relaxation *relaxation, uint32_t slot, uint64_t key);
 

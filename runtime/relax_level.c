@@ -42,6 +42,7 @@ static void push_block(const mg_relaxation *relaxation, mg_page_reader *reader) 
   uint32_t depth = (uint32_t)relaxation->level + 1;
   for (size_t k = 0, fetched = 0; k < count; k++) {
     for (; fetched < MG_MIN(k + AHEAD, count); fetched++) {
+      // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set before it is counted
       mg_vertex later = block->neighbour[reached[fetched].edge];
       __builtin_prefetch(&reach.active[later / 64], 1);
       __builtin_prefetch(&depths[later], 1);
@@ -74,6 +75,7 @@ static void find_parents(const uint64_t *frontier, mg_page_reader *reader, const
   rest.count = left;
   mg_page_complete_rows(reader, &rest);
   for (const uint16_t *i = rest.at; i < rest.at + left; i++) {
+    // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set before it is counted
     uint32_t e = block->offset[*i] + 1;
     uint32_t end = block->offset[*i + 1];
     while (e < end && !mg_bit_test(frontier, block->neighbour[e])) e++;

@@ -128,3 +128,12 @@ void mg_want_filtered(mg_edges *edges, const mg_vertex *sources, size_t count) {
   mg_error error;
   (void)mg_run_check(edges->run, filter(edges, sources, count, &error), &error);
 }
+
+void mg_places_in(const uint64_t *set, const mg_decoded *block, mg_places *places) {
+  uint32_t count = 0;
+  for (uint32_t i = 0, rows = block->rows; i < rows; i++) {
+    places->at[count] = (uint16_t)i;
+    count += mg_bit_test(set, block->row[i]);
+  }
+  places->count = count;
+}

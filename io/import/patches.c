@@ -18,10 +18,10 @@
  * locality keeps its edges while its nodes dwindle. */
 #define MOST_EDGES_A_NODE 20
 #define SKETCH_BITS 65536
-#define SKETCH_EDGES 4096 /* that fall in the sketch, of a level with just that many edges a node  \
-                           */
-#define GUIDED_SHARE                                                                               \
-  16 /* children are ordered by their pull at levels this much smaller, or more */
+/* A level with just the most edges a node has this many in its sketch. */
+#define SKETCH_EDGES 4096
+/* Children are ordered by their pull at levels this much smaller, or more. */
+#define GUIDED_SHARE 16
 #define PULL_SCALE 4096
 
 /* In place of a parent. */

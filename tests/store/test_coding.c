@@ -116,7 +116,7 @@ static void assert_rows_decode_alone(const uint8_t *page, mg_simd simd, uint32_t
   for (uint32_t i = 0, one_in = 1U << random_below(seed, 9); i < whole->rows; i++)
     if (!random_below(seed, one_in)) places.at[places.count++] = (uint16_t)i;
   mg_page_complete_rows(&reader, &places);
-  for (uint32_t k = 0; k < places.count + 8; k++) {
+  for (uint32_t k = 0; whole->rows && k < places.count + 8; k++) {
     uint32_t i = k < places.count ? places.at[k] : random_below(seed, whole->rows);
     if (k >= places.count) mg_page_complete_row(&reader, i);
     uint32_t first = whole->offset[i];
