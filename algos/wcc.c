@@ -2,12 +2,15 @@
  *
  * Result: each vertex's component, named by its smallest id.
  * Method: CLIP's union-find, in one concurrent pass over one direction of the edges, with 8 bytes a
- * vertex in memory. Or propagation of the smallest ordinal, with 4 bytes that may be on disk and a
- * few passes over both directions. */
+ * vertex in memory. Most edges lie in the component of vertex 0, so each worker just marks their
+ * ends in a bitmap of its own, which fits the CPU's cache; the marked are united afterwards. Or
+ * propagation of the smallest ordinal, with 4 bytes that may be on disk and a few passes over both
+ * directions. */
 #include "catalogue.h"
 
 enum { AUTO, UNION_FIND, PROPAGATION };
-enum { AHEAD = 128 }; /* edges between a prefetch and its load */
+enum { AHEAD = 128 };        /* edges between a prefetch and its load */
+enum { MARKING_DEGREE = 8 }; /* marks save time an edge and cost it a vertex: the least mean */
 
 typedef struct {
   mg_array *label; /* ordinals */
@@ -15,6 +18,7 @@ typedef struct {
   mg_edges *edges;
   mg_array *forest;
   uint32_t *parents, *labels;
+  size_t bitmaps, words; /* of marks: one a worker, held in `labels` until those are loaded */
 } wcc;
 
 static void setup(mg_run *run, void *state) {
@@ -39,17 +43,70 @@ static void plant(void *context, const mg_slice *slice) {
 }
 
 /* Nearly every neighbour already points at the row's root, which one load shows. */
-static void unite_rows(void *context, const mg_block *block) {
-  uint32_t *parent = ((wcc *)context)->parents;
+static inline void unite_row(uint32_t *parent, const mg_block *block, uint32_t i, mg_vertex root) {
   const uint32_t *neighbour = block->neighbour;
   uint32_t last = block->end[block->count - 1] - 1;
+  for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
+    __builtin_prefetch(&parent[neighbour[e + AHEAD < last ? e + AHEAD : last]]);
+    if (mg_peek(&parent[neighbour[e]]) == root) continue;
+    mg_unite(parent, root, neighbour[e]);
+    root = mg_find(parent, root);
+  }
+}
+
+static void mark(uint32_t *marks, const uint32_t *vertices, uint32_t first, uint32_t end) {
+#pragma GCC unroll 4
+  for (size_t at = first; at < end; at++) marks[vertices[at] / 32] |= 1U << vertices[at] % 32;
+}
+
+static bool any_marked(const uint32_t *marks, const uint32_t *vertices, uint32_t first,
+                       uint32_t end) {
+  for (size_t at = first; at < end; at++)
+    if (marks[vertices[at] / 32] >> vertices[at] % 32 & 1) return true;
+  return false;
+}
+
+/* A row that is known to be connected to vertex 0 only marks its ends, and consecutive ones do so
+ * in one loop. Any other goes into the forest. */
+static void mark_rows(uint32_t *parent, uint32_t *marks, const mg_block *block) {
+  uint32_t waiting = block->begin[0];
+  marks[0] |= 1;
   for (uint32_t i = 0; i < block->count; i++) {
-    mg_vertex root = mg_find(parent, block->row[i]);
-    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
-      __builtin_prefetch(&parent[neighbour[e + AHEAD < last ? e + AHEAD : last]]);
-      if (mg_peek(&parent[neighbour[e]]) == root) continue;
-      mg_unite(parent, root, neighbour[e]);
-      root = mg_find(parent, root);
+    if (any_marked(marks, block->row, i, i + 1)) continue;
+    bool touches = any_marked(marks, block->neighbour, block->begin[i], block->end[i]);
+    mg_vertex root = touches ? 0 : mg_find(parent, block->row[i]);
+    if (root == 0) {
+      mark(marks, block->row, i, i + 1);
+      continue;
+    }
+    mark(marks, block->neighbour, waiting, block->begin[i]);
+    waiting = block->end[i];
+    unite_row(parent, block, i, root);
+  }
+  mark(marks, block->neighbour, waiting, block->end[block->count - 1]);
+}
+
+static void join_rows(void *context, const mg_block *block) {
+  const wcc *w = context;
+  const mg_block rows = *block; /* a copy stays in registers across the atomic accesses */
+  uint32_t *parent = w->parents;
+  if (rows.worker < w->bitmaps)
+    mark_rows(parent, w->labels + rows.worker * w->words, &rows);
+  else
+    for (uint32_t i = 0; i < rows.count; i++)
+      unite_row(parent, &rows, i, mg_find(parent, rows.row[i]));
+}
+
+/* A word of the bitmaps belongs to the slice in which it starts. */
+static void unite_marked(void *context, const mg_slice *slice) {
+  const wcc *w = context;
+  uint32_t *parent = w->parents;
+  for (size_t word = (slice->first + 31ULL) / 32; word * 32 < slice->first + slice->count; word++) {
+    uint32_t marked = 0;
+    for (size_t k = 0; k < w->bitmaps; k++) marked |= w->labels[k * w->words + word];
+    for (; marked; marked &= marked - 1) {
+      mg_vertex v = (mg_vertex)word * 32 + (uint32_t)__builtin_ctz(marked);
+      if (mg_peek(&parent[v]) != v || !mg_replace(&parent[v], v, 0)) mg_unite(parent, 0, v);
     }
   }
 }
@@ -68,15 +125,24 @@ static void copy_roots(void *context, const mg_slice *slice) {
   }
 }
 
-static void start(mg_run *run, void *state) { mg_load(run, ((wcc *)state)->label, MG_ORDINAL); }
+static void start(mg_run *run, void *state) {
+  wcc *w = state;
+  if (w->propagation) mg_load(run, w->label, MG_ORDINAL);
+}
 
 static bool step(mg_run *run, void *state) {
   wcc *w = state;
   if (w->propagation) return mg_relax(run, w->propagation);
   w->parents = mg_array_data(run, w->forest);
   w->labels = mg_array_data(run, w->label);
+  uint64_t vertices = mg_vertex_count(run);
+  w->words = vertices / 32 + 1;
+  if (mg_edges_size(w->edges) >= MARKING_DEGREE * vertices) w->bitmaps = vertices / w->words;
+  if (w->bitmaps > mg_worker_count(run)) w->bitmaps = mg_worker_count(run);
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), plant, w, &(mg_use){w->forest, MG_WRITE}, 1});
-  mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), w->edges, unite_rows, w});
+  mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), w->edges, join_rows, w});
+  if (w->bitmaps) mg_map(run, &(mg_map_op){sizeof(mg_map_op), unite_marked, w});
+  mg_load(run, w->label, MG_ORDINAL);
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), lower_roots, w});
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), copy_roots, w});
   return false;

@@ -31,7 +31,8 @@ MG_API mg_edges *mg_edges_for_pull(mg_run *run, mg_direction direction, uint32_t
                                    size_t source_size, size_t accumulator_size);
 
 /* Some rows, none empty. Row i belongs to vertex base + row[i], and its edges are begin[i] to
- * end[i] - 1 of `neighbour` and `weight`. Valid during the kernel's call. */
+ * end[i] - 1 of `neighbour` and `weight`. In a scan without `rows`, each row begins where the one
+ * before ends. Valid during the kernel's call. */
 typedef struct {
   uint32_t count;
   mg_vertex base; /* 0 except in a pull */

@@ -1,4 +1,4 @@
-/* scc and diameter, against a breadth-first search from every vertex. */
+/* scc and diameter, against a breadth-first search from every vertex; wcc of dense graphs. */
 #include <stdlib.h>
 
 #include "trial.h"
@@ -74,6 +74,41 @@ static void scc_of_a_deep_chain_of_cycles(void **state) {
   graph_free(&g);
 }
 
+static void check_islands(const trial *t, const graph *g, const outcome *o) {
+  const uint32_t *island = t->context;
+  for (uint32_t v = 0; v < g->n; v++) {
+    uint32_t least = 0;
+    while (island[least] != island[v]) least++;
+    assert_same(cell(o, v, 1), least);
+  }
+}
+
+/* Each island is a random tree, so nearly every edge is a bridge. A clique in the last one brings
+ * the mean degree to where wcc marks vertices. */
+static void wcc_of_trees_beside_a_clique(void **state) {
+  for (uint32_t round = 0; round < 8; round++) {
+    uint64_t seed = round;
+    graph g = graph_new(round ? 3000 + round : 31, round % 4, false);
+    uint32_t islands = 1 + round % 3;
+    uint32_t *name = shuffled(g.n, &seed);
+    uint32_t *island = zeroed(g.n, sizeof *island);
+    for (uint32_t v = 0; v < g.n; v++) island[name[v]] = v % islands;
+    for (uint32_t v = islands; v < g.n; v++) {
+      uint32_t ends[2] = {name[v], name[v - islands * (1 + random_below(&seed, v / islands))]};
+      uint32_t from = random_below(&seed, 2);
+      graph_add(&g, ends[from], ends[!from], 1);
+    }
+    uint32_t clique = (uint32_t)sqrt(10 * g.n);
+    for (uint32_t u = 1; u <= clique; u++)
+      for (uint32_t v = 1; v <= clique; v++)
+        graph_add(&g, name[u * islands - 1], name[v * islands - 1], 1);
+    try_graph(*state, &(trial){"wcc", check_islands, island}, &g);
+    free(name);
+    free(island);
+    graph_free(&g);
+  }
+}
+
 static void check_diameter(const trial *t, const graph *g, const outcome *o) {
   (void)t;
   uint32_t *hops = all_hops(g);
@@ -126,6 +161,7 @@ int main(void) {
       sandbox_test(scc_joins_what_is_mutually_reachable),
       sandbox_test(scc_finds_a_few_long_cycles_in_a_dense_order),
       sandbox_test(scc_of_a_deep_chain_of_cycles),
+      sandbox_test(wcc_of_trees_beside_a_clique),
       sandbox_test(diameter_estimates_the_pairs_within_each_hop),
       sandbox_test(diameter_of_a_star),
   };
