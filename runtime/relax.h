@@ -15,9 +15,8 @@
 
 #define MG_NO_KEY UINT64_MAX
 #define MG_PARENT_LOCKS 1024
-#define MG_CHOICE_TIME                                                                             \
-  100e-6 /* seconds: a push shorter than this does not repay weighing a pull                       \
-          */
+/* Seconds: a push shorter than this does not repay weighing a pull. */
+#define MG_CHOICE_TIME 100e-6
 
 /* The values that offers can reach: all of them, or one interval's. A slot is a vertex less
  * `first`. Kernels work on a copy, which the compiler can keep in registers across atomic

@@ -61,9 +61,8 @@ typedef struct {
   mg_device_kind device;
 } mg_means;
 
-#define MG_SPAN_BYTES_PER_EDGE                                                                     \
-  15 /* of an evaluator's scratch, with a vertex for every two edges                               \
-      */
+/* Of an evaluator's scratch, with a vertex for every two edges. */
+#define MG_SPAN_BYTES_PER_EDGE 15
 #define MG_SLACK_BYTES (512 * MG_KIB) /* left free for small and passing allocations */
 
 /* Refuses, with the sum and the least run.memory that would do, what cannot fit. */

@@ -5,8 +5,8 @@
 #include "io/import/dictionary.h"
 
 #define PHASE "numbering ids"
-#define KEY_BYTES                                                                                  \
-  9 /* of a number as a string that sorts as it does: 0 if negative, then its bytes */
+/* Of a number as a string that sorts as it does: 0 if negative, then its bytes. */
+#define KEY_BYTES 9
 #define BATCH 512
 #define AMPLE_BYTES (32 * MG_MIB) /* with a KiB a row; to reserve more would gain nothing */
 #define KEYED_IDS 1024            /* numbers turned into strings at a time */
