@@ -5,6 +5,7 @@
  * there is no bucket width to tune: hops go level by level, and weights of any scale waste little.
  */
 #include "base/clock.h"
+#include "runtime/adjacency.h"
 #include "runtime/relax.h"
 
 #define SAMPLES 3 /* the least of this many keys takes in a quarter of the list, on average */
@@ -17,7 +18,8 @@ typedef struct {
   uint32_t offset; /* row + offset is the slot, modulo 2^32 */
   /* The rows that are this visit's alone: within reach, and not shared with another extent. */
   uint32_t first_own, own;
-  uint32_t *begin, *neighbour;
+  const uint32_t *begin, *neighbour;
+  const bool *ready;
   const void *weights;
   mg_weight_type weight_type;
 
@@ -167,14 +169,21 @@ MG_INLINE void spread_if_finite(mg_offer rule, search *s, mg_vertex u, uint32_t 
     spread(rule, s, u, begin, end);
 }
 
-MG_INLINE bool run_search(mg_offer rule, search s, const mg_extent *extent, mg_visiting *visiting) {
+MG_INLINE mg_status run_search(mg_offer rule, search s, mg_adjacency *rows, mg_visiting *visiting,
+                               mg_error *error) {
+  const mg_extent *extent = rows->extent;
   bool wide = mg_is_wide(rule);
   uint32_t last = extent->last_row - extent->first_row;
   take_seeds(&s, wide);
   visiting->seeds += s.seed_count;
-  if (extent->continued) spread_if_finite(rule, &s, extent->first_row, 0, s.begin[1]);
-  if (extent->unfinished)
+  if (extent->continued) {
+    MG_TRY(mg_adjacency_load(rows, 0, error));
+    spread_if_finite(rule, &s, extent->first_row, 0, s.begin[1]);
+  }
+  if (extent->unfinished) {
+    MG_TRY(mg_adjacency_load(rows, last, error));
     spread_if_finite(rule, &s, extent->last_row, s.begin[last], s.begin[last + 1]);
+  }
 
   /* A limit on reentry allows the work of that many further passes. */
   const mg_optional *passes = &extent->edges->run->request.settings->schedule.reentry;
@@ -186,11 +195,12 @@ MG_INLINE bool run_search(mg_offer rule, search s, const mg_extent *extent, mg_v
       s.head = s.head + 1 < s.room ? s.head + 1 : 0;
       s.waiting--;
       s.place[row] = IDLE;
+      if (!s.ready[row / MG_ROW_GROUP]) MG_TRY(mg_adjacency_load(rows, row, error));
       spread(rule, &s, extent->first_row + row, s.begin[row], s.begin[row + 1]);
     }
   give_back(&s, wide);
   mg_lower_key(&visiting->furthest, ~s.threshold);
-  return true;
+  return MG_OK;
 }
 
 /* For a single block whose rows are too far apart for the search's tables. */
@@ -202,13 +212,13 @@ MG_INLINE bool spread_block(mg_offer rule, search s, const mg_decoded *block) {
 
 /* ---- Setting out ---- */
 
-static void lay_out(search *s, const mg_extent *extent, uint8_t *memory) {
-  uint32_t edges = extent->edges->run->plan.span_edges;
-  s->room = edges / 2;
-  s->seeds = (uint64_t *)memory;
-  s->neighbour = (uint32_t *)(s->seeds + s->room);
-  s->begin = s->neighbour + edges;
-  s->near = s->begin + s->room + 1;
+static void lay_out(search *s, mg_adjacency *rows, const mg_extent *extent, mg_worker *worker) {
+  s->room = extent->edges->run->plan.span_edges / 2;
+  s->seeds = (uint64_t *)mg_adjacency_open(rows, extent, worker, worker->spare);
+  s->neighbour = rows->neighbour;
+  s->begin = rows->begin;
+  s->ready = rows->ready;
+  s->near = (uint32_t *)(s->seeds + s->room);
   s->far = s->near + s->room;
   s->place = (uint8_t *)(s->far + s->room);
   memset(s->place, IDLE, extent->last_row - extent->first_row + 1ULL);
@@ -220,23 +230,6 @@ static void lay_out(search *s, const mg_extent *extent, uint8_t *memory) {
   s->offset = extent->first_row - reach->first;
   s->first_own = (uint32_t)(first - extent->first_row);
   s->own = first < end ? (uint32_t)(end - first) : 0;
-}
-
-static mg_status decode_rows(search *s, const mg_extent *extent, mg_worker *worker,
-                             mg_error *error) {
-  const mg_decoded *block = &worker->decoded;
-  uint32_t *begin = s->begin;
-  uint32_t next = 0;
-  for (uint64_t b = extent->first_block; b < extent->first_block + extent->blocks; b++) {
-    MG_TRY(mg_extent_decode(extent, b, worker, error));
-    uint32_t base = (uint32_t)(block->first_edge - extent->first_edge);
-    memcpy(s->neighbour + base, block->neighbour, block->edges * sizeof(uint32_t));
-    for (uint32_t i = 0, rows = block->rows, first = extent->first_row; i < rows; i++)
-      for (uint32_t row = block->row[i] - first; next <= row; next++)
-        begin[next] = base + block->offset[i];
-  }
-  while (next <= extent->last_row - extent->first_row + 1) begin[next++] = extent->edge_count;
-  return MG_OK;
 }
 
 mg_status mg_relax_visit(void *context, mg_worker *worker, mg_task *task, mg_error *error) {
@@ -259,12 +252,12 @@ mg_status mg_relax_visit(void *context, mg_worker *worker, mg_task *task, mg_err
       (void)MG_BY_RULE(relaxation->op.rule, spread_block, s, &worker->decoded);
     return MG_OK;
   }
-  lay_out(&s, extent, worker->spare);
-  MG_TRY(decode_rows(&s, extent, worker, error));
-  double decoded = mg_now();
+  mg_adjacency rows;
+  lay_out(&s, &rows, extent, worker);
+  double laid_out = mg_now();
   (void)__atomic_exchange_n(key, MG_NO_KEY, __ATOMIC_SEQ_CST);
-  (void)MG_BY_RULE(relaxation->op.rule, run_search, s, extent, visiting);
-  visiting->decoding += (uint64_t)((decoded - began) * 1e9);
-  visiting->spreading += (uint64_t)((mg_now() - decoded) * 1e9);
+  MG_TRY(MG_BY_RULE(relaxation->op.rule, run_search, s, &rows, visiting, error));
+  visiting->decoding += (uint64_t)((laid_out - began + rows.seconds) * 1e9);
+  visiting->spreading += (uint64_t)(MG_MAX(mg_now() - laid_out - rows.seconds, 0) * 1e9);
   return MG_OK;
 }

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { SKEWED, GRID, CHAIN, THIN, CRAWL, SHAPES };
+enum { SKEWED, GRID, CHAIN, THIN, CRAWL, SINKS, SHAPES };
 
 static void add_arc(trial *t, uint32_t from, uint32_t to, double scale) {
   double weight = random_below(&t->seed, 8) ? random_below(&t->seed, 200) * scale : 0;
@@ -36,6 +36,9 @@ static void add_arcs(trial *t, uint64_t shape, uint32_t v, double scale) {
     for (int i = 0; v + 500 < n && i < 2; i++)
       add_arc(t, v, v - v % 64 + random_below(&t->seed, 64), scale);
     if (v + 500 < n && v % 8 == 0) add_arc(t, v % 16 ? v : 64, v % 16 ? 64 : v, scale);
+  } else if (shape == SINKS) { /* local, with long runs of vertices that have no row of out-edges */
+    for (int i = 0; v / 150 % 2 == 0 && i < 4; i++)
+      add_arc(t, v, (v + random_below(&t->seed, 400)) % n, scale);
   } else if (v % 3 == 0) {
     add_arc(t, v, random_below(&t->seed, n), scale);
     add_arc(t, v, random_below(&t->seed, n / 3) * 3, scale);
