@@ -4,7 +4,7 @@
 
 #include "tests/runtime/trial.h"
 
-enum { GRAPHS = 18 };
+enum { GRAPHS = 24 };
 
 /* Lowers to[...] to from[...] + the edge's length, until nothing falls. */
 static void bellman_ford(const trial *t, double *x, double hop, bool weights, bool both_ways) {

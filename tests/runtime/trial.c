@@ -36,9 +36,9 @@ static void add_arcs(trial *t, uint64_t shape, uint32_t v, double scale) {
     for (int i = 0; v + 500 < n && i < 2; i++)
       add_arc(t, v, v - v % 64 + random_below(&t->seed, 64), scale);
     if (v + 500 < n && v % 8 == 0) add_arc(t, v % 16 ? v : 64, v % 16 ? 64 : v, scale);
-  } else if (shape == SINKS) { /* local, with long runs of vertices that have no row of out-edges */
-    for (int i = 0; v / 150 % 2 == 0 && i < 4; i++)
-      add_arc(t, v, (v + random_below(&t->seed, 400)) % n, scale);
+  } else if (shape == SINKS) { /* local, with runs of empty rows, and rows that blocks may split */
+    for (int i = 0; v / 150 % 2 == 0 && i < (v % 16 < 15 ? 1 : 90); i++)
+      add_arc(t, v, (v + n - 200 + random_below(&t->seed, 400)) % n, scale);
   } else if (v % 3 == 0) {
     add_arc(t, v, random_below(&t->seed, n), scale);
     add_arc(t, v, random_below(&t->seed, n / 3) * 3, scale);
@@ -96,7 +96,7 @@ void trial_open(trial *t, sandbox *box, uint64_t seed) {
   static const double scales[] = {1, 300, 0.25, 0.1}; /* one for each stored type of weight */
   *t = (trial){box, seed, .directed = seed / SHAPES % 2 == 0};
   t->vertices = seed % 7 == 6 ? 200 : 4000 + random_below(&t->seed, 12000);
-  t->arcs = calloc(8 * (size_t)t->vertices, sizeof *t->arcs);
+  t->arcs = calloc(12 * (size_t)t->vertices, sizeof *t->arcs);
   t->first = calloc(t->vertices + 1ULL, sizeof *t->first);
   t->columns = calloc(2 * (size_t)t->vertices, sizeof *t->columns);
   assert_true(t->arcs && t->first && t->columns);
