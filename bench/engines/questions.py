@@ -24,7 +24,8 @@ def leading_ranks(graph: object, ranks: Mapping[int, float], rounds: int) -> Ans
     answers = {
         f"{graph}: rank of {v} over the top": (x / ranks[top], 0.03) for v, x in ranks.items()
     }
-    return {f"{graph}: top vertex": (top, 0), **answers}
+    tied = sum(x >= 0.999 * ranks[top] for x in ranks.values()) > 1  # as on a symmetric mesh
+    return answers if tied else {f"{graph}: top vertex": (top, 0), **answers}
 
 
 def eigenvalues(graph: Graph, values: list[float]) -> Answers:
