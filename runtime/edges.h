@@ -19,6 +19,7 @@ typedef struct mg_extent {
   bool continued, unfinished; /* its first row is also in the extent before; its last, after */
   bool cached;                /* `memory` is its own place in the cache */
   bool passed;                /* it has been submitted, or passed over, in this pass */
+  bool under_way;             /* submitted, and not yet retired */
   bool was_held;              /* it was in the cache when this pass began */
   mg_state state;
   uint32_t visits;

@@ -100,6 +100,7 @@ static void retire(mg_task *task) {
   mg_run *run = pass->edges->run;
   pass->seconds += task->seconds;
   pass->retired++;
+  extent->under_way = false;
   mg_buffers_return(task);
   mg_learner_observe(pass, extent, task->cpu_seconds);
   if (extent->buffer && (!run->skips || mg_experiment(run->env, "no-resident")))
@@ -227,6 +228,8 @@ void mg_pass_submit(mg_pass *pass, mg_extent *extent) {
                 wanted ? load(pass, extent, task, wanted == extent->blocks) : 0);
   if (pass->writes) (void)mg_buffers_lend(run, task, 1);
   extent->visits += wanted > 0;
+  extent->under_way = true;
+  pass->submitted++;
   mg_pipeline_submit(run->pipeline, task);
   if (pass->ordered) (void)mg_pipeline_fence(run->pipeline);
 }

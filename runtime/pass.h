@@ -27,7 +27,7 @@ typedef struct {
 
   double began;
   double seconds; /* the evaluators' summed time so far */
-  uint32_t retired;
+  uint32_t submitted, retired;
 } mg_pass;
 
 /* Submits one extent, or passes it over. It must not be in the pipeline. */

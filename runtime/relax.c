@@ -84,7 +84,8 @@ static void open_one(mg_relaxation *relaxation) {
   if (relaxation->local) {
     size_t extents = relaxation->push->extent_count;
     relaxation->keys = mg_run_hold(run, extents * sizeof(uint64_t), what);
-    relaxation->chosen = mg_run_hold(run, extents * sizeof(uint32_t), what);
+    size_t visits = (size_t)MG_VISITS_PER_EVALUATOR * run->plan.evaluators;
+    relaxation->chosen = mg_run_hold(run, visits * sizeof(mg_waiting), what);
     if (relaxation->keys) memset(relaxation->keys, 0xff, extents * sizeof(uint64_t));
   }
   if (mg_is_external(run)) {

@@ -15,6 +15,8 @@
 
 #define MG_NO_KEY UINT64_MAX
 #define MG_PARENT_LOCKS 1024
+/* Under way at once: enough to even out the evaluators and to read ahead. */
+#define MG_VISITS_PER_EVALUATOR 4
 /* Seconds: a push shorter than this does not repay weighing a pull. */
 #define MG_CHOICE_TIME 100e-6
 
@@ -39,6 +41,11 @@ typedef struct mg_changes {
   atomic_bool any;
 } mg_changes;
 
+typedef struct {
+  uint64_t key;
+  mg_extent *extent;
+} mg_waiting;
+
 struct mg_relaxation {
   mg_relaxation *next;
   mg_run *run;
@@ -58,8 +65,8 @@ struct mg_relaxation {
 
   /* Local. */
   uint64_t *keys; /* for each extent of `push`, the least of its active vertices */
-  uint32_t *chosen;
-  double width; /* how far past the nearest active vertex a round spreads; 0 until measured */
+  mg_waiting *chosen;
+  double width; /* how far past the nearest active vertex a visit spreads; 0 until measured */
 
   /* On disk. */
   struct mg_interval_state *intervals;
@@ -155,8 +162,8 @@ void mg_relax_wake(const mg_relaxation *relaxation, uint32_t slot, uint64_t key)
 /* What an evaluator does with one extent, in relax_visit.c. */
 typedef struct {
   const mg_relaxation *relaxation;
-  uint64_t horizon; /* vertices with greater keys are left for a later round */
-  /* Totals of the round. */
+  atomic_uint_fast64_t horizon; /* vertices with greater keys are left for a later visit */
+  /* Totals, which the scheduler takes from time to time. */
   atomic_uint_fast64_t decoding, spreading; /* nanoseconds */
   atomic_uint_fast64_t seeds;
   uint64_t furthest; /* the complement of the greatest key spread */

@@ -1,15 +1,15 @@
 /* Relaxation on a graph with locality: MiniGraph's PEval and IncEval, with CLIP's reentry.
  *
- * Each extent has a key, the least value waiting in it. A round visits the few nearest extents, and
- * each spreads toward its own fixpoint, waking others across its border. Spreading stops at a
- * horizon, since what lies far ahead will probably be lowered again from outside. A near horizon
- * wastes less work and a far one needs fewer visits, so it follows what a visit costs on this disk.
- */
+ * Each extent has a key, the least value waiting in it. The few nearest extents are visited, and
+ * each spreads toward its own fixpoint, waking others across its border. The next are chosen and
+ * read meanwhile. Spreading stops at a horizon, since what lies far ahead will probably be lowered
+ * again from outside. A near horizon wastes less work and a far one needs fewer visits, so it
+ * follows what a visit costs on this disk. */
 #include <math.h>
 
 #include "runtime/relax.h"
 
-#define VISITS_PER_EVALUATOR 4 /* in a round: enough to even out the evaluators and read ahead */
+#define WAVES 16 /* choices of extents in a round, which ends with the pipeline empty */
 /* The aim for reading and decoding, as a share of the time spent spreading. */
 #define MOST_OVERHEAD 0.5
 #define LEAST_OVERHEAD 0.25
@@ -45,16 +45,37 @@ static uint64_t horizon_from(const mg_relaxation *relaxation, uint64_t nearest) 
                                          : (uint64_t)fmin(horizon, MG_NONE);
 }
 
-/* Lists at most `most` extents with the least keys, ascending, by insertion. */
-static uint32_t choose_nearest(const mg_relaxation *relaxation, uint32_t most) {
-  const uint64_t *keys = relaxation->keys;
-  uint32_t *chosen = relaxation->chosen;
+/* One round's visits. */
+typedef struct {
+  mg_relaxation *relaxation;
+  mg_pass pass;
+  mg_visiting visiting;
+  /* Since the width was last adapted. */
+  uint64_t nearest;
+  double reading;
+  uint32_t retired;
+} touring;
+
+/* Evaluators may be lowering it, which a later choice will see. */
+static uint64_t key_of(const mg_relaxation *relaxation, uint32_t extent) {
+  return __atomic_load_n(&relaxation->keys[extent], __ATOMIC_RELAXED);
+}
+
+/* Lists at most `most` extents that are not under way, by ascending key. Returns their number, and
+ * the least key of any extent. */
+static uint32_t choose_nearest(const mg_relaxation *relaxation, uint32_t most, uint64_t *nearest) {
+  mg_waiting *chosen = relaxation->chosen;
   uint32_t count = 0;
+  *nearest = MG_NO_KEY;
   for (uint32_t i = 0; i < relaxation->push->extent_count; i++) {
-    if (keys[i] == MG_NO_KEY || (count == most && keys[i] >= keys[chosen[count - 1]])) continue;
+    mg_waiting next = {key_of(relaxation, i), &relaxation->push->extents[i]};
+    *nearest = MG_MIN(*nearest, next.key);
+    if (next.key == MG_NO_KEY || (count == most && next.key >= chosen[count - 1].key) ||
+        next.extent->under_way)
+      continue;
     uint32_t at = count < most ? count++ : count - 1;
-    for (; at && keys[chosen[at - 1]] > keys[i]; at--) chosen[at] = chosen[at - 1];
-    chosen[at] = i;
+    for (; at && chosen[at - 1].key > next.key; at--) chosen[at] = chosen[at - 1];
+    chosen[at] = next;
   }
   return count;
 }
@@ -64,38 +85,36 @@ static bool within_reach(const mg_reach *reach, const mg_extent *extent) {
          extent->first_row < (uint64_t)reach->first + reach->count;
 }
 
-/* Lists the extents of this round, and sets its horizon. */
-static uint32_t choose(const mg_relaxation *relaxation, mg_visiting *visiting, uint64_t *nearest) {
+/* Shortcut A. */
+static void pass_over_converged(const mg_relaxation *relaxation) {
   mg_run *run = relaxation->run;
-  const mg_edges *edges = relaxation->push;
-  uint32_t count = choose_nearest(relaxation, VISITS_PER_EVALUATOR * run->plan.evaluators);
-  if (!count) return 0;
-  bool by_priority = !mg_experiment(run->env, "no-priority");
-  bool skips = run->skips && !mg_experiment(run->env, "no-converged");
-  *nearest = relaxation->keys[relaxation->chosen[0]];
-  visiting->horizon = by_priority ? horizon_from(relaxation, *nearest) : MG_NO_KEY - 1;
-  while (relaxation->keys[relaxation->chosen[count - 1]] > visiting->horizon) count--;
-
-  if (!by_priority || !skips) count = 0;
-  for (uint32_t i = 0; i < edges->extent_count; i++) {
-    mg_extent *extent = &edges->extents[i];
-    if (!within_reach(&relaxation->reach, extent)) continue;
-    if (skips && relaxation->keys[i] == MG_NO_KEY) {
-      run->stats.traffic.skipped_converged += mg_extent_bytes(extent);
-      mg_pipeline_move(run->pipeline, &extent->state, MG_EVENT_PASS_OVER);
-    } else if (!by_priority || !skips) {
-      relaxation->chosen[count++] = i;
-    }
+  for (uint32_t i = 0; i < relaxation->push->extent_count; i++) {
+    mg_extent *extent = &relaxation->push->extents[i];
+    if (key_of(relaxation, i) != MG_NO_KEY || extent->under_way ||
+        !within_reach(&relaxation->reach, extent))
+      continue;
+    run->stats.traffic.skipped_converged += mg_extent_bytes(extent);
+    mg_pipeline_move(run->pipeline, &extent->state, MG_EVENT_PASS_OVER);
   }
-  return count;
 }
 
-static void adapt(mg_relaxation *relaxation, const mg_visiting *visiting, uint64_t nearest,
-                  double reading) {
+static void submit(touring *tour, mg_extent *extent) {
+  /* The first read of each is owed whatever the horizon. */
+  if (extent->visits && !extent->memory && !extent->packed)
+    tour->reading += mg_disk_time(&tour->relaxation->run->disk, mg_extent_bytes(extent), 1);
+  mg_pass_submit(&tour->pass, extent);
+}
+
+static void adapt(touring *tour) {
+  mg_relaxation *relaxation = tour->relaxation;
+  mg_visiting *visiting = &tour->visiting;
+  if (tour->retired == tour->pass.retired) return;
+  uint64_t furthest = ~__atomic_exchange_n(&visiting->furthest, MG_NO_KEY, __ATOMIC_RELAXED);
   double covered =
-      value_of(relaxation, MG_MAX(nearest, ~visiting->furthest)) - value_of(relaxation, nearest);
-  double overhead =
-      (reading + (double)visiting->decoding * 1e-9) / ((double)visiting->spreading * 1e-9 + 1e-9);
+      value_of(relaxation, MG_MAX(tour->nearest, furthest)) - value_of(relaxation, tour->nearest);
+  double decoding = (double)atomic_exchange(&visiting->decoding, 0) * 1e-9;
+  double spreading = (double)atomic_exchange(&visiting->spreading, 0) * 1e-9;
+  double overhead = (tour->reading + decoding) / (spreading + 1e-9);
   /* A width under one hop covers nothing, and must be able to grow. */
   bool binding = covered > relaxation->width / 2 || covered == 0;
   if (relaxation->width == 0)
@@ -104,6 +123,45 @@ static void adapt(mg_relaxation *relaxation, const mg_visiting *visiting, uint64
     relaxation->width *= 1.25;
   else if (overhead < LEAST_OVERHEAD)
     relaxation->width /= 1.25;
+  tour->reading = 0;
+  tour->retired = tour->pass.retired;
+}
+
+/* Keeps the pipeline supplied with the nearest extents, choosing more whenever half are done. */
+static void visit_nearest(touring *tour) {
+  mg_relaxation *relaxation = tour->relaxation;
+  mg_run *run = relaxation->run;
+  mg_pass *pass = &tour->pass;
+  uint32_t most = MG_VISITS_PER_EVALUATOR * run->plan.evaluators;
+  for (uint32_t wave = 0; wave < WAVES && mg_running(run); wave++) {
+    uint64_t nearest;
+    uint32_t count = choose_nearest(relaxation, most - (pass->submitted - pass->retired), &nearest);
+    if (count) {
+      pass_over_converged(relaxation);
+      if (pass->retired - tour->retired >= most) adapt(tour);
+      if (pass->retired == tour->retired) tour->nearest = nearest;
+      uint64_t horizon = tour->visiting.horizon = horizon_from(relaxation, nearest);
+      for (uint32_t i = 0; i < count && relaxation->chosen[i].key <= horizon; i++)
+        submit(tour, relaxation->chosen[i].extent);
+    }
+    /* A round that only measures the width has no horizon, and so is kept short. */
+    if (pass->submitted == pass->retired || relaxation->width == 0) return;
+    do mg_pipeline_retire_one(run->pipeline);
+    while (pass->submitted - pass->retired > most / 2);
+  }
+}
+
+/* One visit to each extent, in the store's order: what is left with a mechanism off. */
+static void visit_all(touring *tour, bool by_priority, bool skips) {
+  const mg_relaxation *relaxation = tour->relaxation;
+  if (!choose_nearest(relaxation, 1, &tour->nearest)) return;
+  if (skips) pass_over_converged(relaxation);
+  tour->visiting.horizon = by_priority ? horizon_from(relaxation, tour->nearest) : MG_NO_KEY - 1;
+  for (uint32_t i = 0; i < relaxation->push->extent_count; i++) {
+    mg_extent *extent = &relaxation->push->extents[i];
+    if (within_reach(&relaxation->reach, extent) && (!skips || extent->state != MG_STATE_CONVERGED))
+      submit(tour, extent);
+  }
 }
 
 /* Wakes the extents that have a key, and returns whether any shard is not converged. */
@@ -119,21 +177,19 @@ static bool wake_waiting(const mg_relaxation *relaxation) {
 
 bool mg_relax_local(mg_relaxation *relaxation) {
   mg_run *run = relaxation->run;
-  mg_visiting visiting = {relaxation, .furthest = MG_NO_KEY};
-  mg_pass pass = {relaxation->push, "visit", mg_relax_visit, &visiting,
-                  .repeats = run->plan.device == MG_DEVICE_HDD};
-  uint64_t nearest = 0;
-  uint32_t count = choose(relaxation, &visiting, &nearest);
-  double reading = 0;
-  for (uint32_t i = 0; i < count; i++) {
-    mg_extent *extent = &relaxation->push->extents[relaxation->chosen[i]];
-    /* The first read of each is owed whatever the horizon. */
-    if (extent->visits && !extent->memory && !extent->packed)
-      reading += mg_disk_time(&run->disk, mg_extent_bytes(extent), 1);
-    mg_pass_submit(&pass, extent);
-  }
+  touring tour = {relaxation,
+                  {relaxation->push, "visit", mg_relax_visit, &tour.visiting,
+                   .repeats = run->plan.device == MG_DEVICE_HDD},
+                  {relaxation, .furthest = MG_NO_KEY}};
+  if (!wake_waiting(relaxation)) return false;
+  bool by_priority = !mg_experiment(run->env, "no-priority");
+  bool skips = run->skips && !mg_experiment(run->env, "no-converged");
+  if (by_priority && skips)
+    visit_nearest(&tour);
+  else
+    visit_all(&tour, by_priority, skips);
   mg_pipeline_drain(run->pipeline);
-  run->active += visiting.seeds;
-  adapt(relaxation, &visiting, nearest, reading);
+  run->active += tour.visiting.seeds;
+  adapt(&tour);
   return mg_running(run) && wake_waiting(relaxation);
 }

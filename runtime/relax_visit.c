@@ -27,7 +27,7 @@ typedef struct {
   uint32_t *near, *far;
   uint64_t *seeds; /* a heap of the key's upper half and the row */
   uint32_t room, head, waiting, far_count, seed_count;
-  uint64_t threshold;
+  uint64_t threshold, horizon;
 } search;
 
 MG_INLINE double weight_at(mg_weight_type type, const void *weights, size_t e) {
@@ -96,8 +96,31 @@ MG_INLINE uint32_t pop_seed(search *s) {
   return row;
 }
 
+/* Moves the rows at or under the threshold to the empty queue, with no branch to mispredict. One
+ * that was lowered into the queue meanwhile is dropped. */
+MG_INLINE void split_far(search *s, bool wide) {
+  uint32_t *near = s->near;
+  uint32_t *far = s->far;
+  uint8_t *place = s->place;
+  uint32_t taken = 0;
+  uint32_t kept = 0;
+  for (uint32_t i = 0, count = s->far_count; i < count; i++) {
+    uint32_t row = far[i];
+    uint32_t waits = place[row] == FAR;
+    uint32_t takes = waits & (key_of_row(s, wide, row) <= s->threshold);
+    near[taken] = far[kept] = row;
+    place[row] -= (uint8_t)(takes * (FAR - NEAR));
+    taken += takes;
+    kept += waits - takes;
+  }
+  s->head = 0;
+  s->waiting = taken;
+  s->far_count = kept;
+}
+
 /* Raises the threshold and refills the queue. False if all that waits is beyond the horizon. */
-MG_INLINE bool refill(search *s, bool wide, uint64_t horizon) {
+MG_INLINE bool refill(search *s, bool wide) {
+  uint64_t horizon = s->horizon;
   while (s->seed_count && s->place[(uint32_t)s->seeds[0]] != SEED) (void)pop_seed(s);
   uint64_t next = MG_NO_KEY;
   for (uint32_t i = 0; i < SAMPLES && s->far_count; i++) {
@@ -108,16 +131,7 @@ MG_INLINE bool refill(search *s, bool wide, uint64_t horizon) {
   if (next == MG_NO_KEY) return false;
   s->threshold = MG_MAX(s->threshold, MG_MIN(next, horizon));
 
-  uint32_t kept = 0;
-  for (uint32_t i = 0; i < s->far_count; i++) {
-    uint32_t row = s->far[i];
-    if (s->place[row] != FAR) continue; /* it was lowered into the queue */
-    if (key_of_row(s, wide, row) <= s->threshold)
-      add_near(s, row);
-    else
-      s->far[kept++] = row;
-  }
-  s->far_count = kept;
+  split_far(s, wide);
   while (s->seed_count && s->seeds[0] >> 32 <= (wide ? s->threshold >> 32 : s->threshold)) {
     uint32_t row = pop_seed(s);
     if (s->place[row] == SEED) enqueue(s, row, key_of_row(s, wide, row));
@@ -169,6 +183,15 @@ MG_INLINE void spread_if_finite(mg_offer rule, search *s, mg_vertex u, uint32_t 
     spread(rule, s, u, begin, end);
 }
 
+/* A search that reaches a row soon reaches the rest of its group, so it fetches their values. */
+MG_INLINE mg_status make_ready(const search *s, bool wide, mg_adjacency *rows, uint32_t row,
+                               mg_error *error) {
+  uint32_t first = row / MG_ROW_GROUP * MG_ROW_GROUP + s->offset;
+  for (uint32_t k = 0; k < MG_ROW_GROUP; k += wide ? 8 : 16)
+    mg_fetch_key(s->reach.values, wide, MG_MIN(first + k, s->reach.count - 1));
+  return mg_adjacency_load(rows, row, error);
+}
+
 MG_INLINE mg_status run_search(mg_offer rule, search s, mg_adjacency *rows, mg_visiting *visiting,
                                mg_error *error) {
   const mg_extent *extent = rows->extent;
@@ -189,13 +212,13 @@ MG_INLINE mg_status run_search(mg_offer rule, search s, mg_adjacency *rows, mg_v
   const mg_optional *passes = &extent->edges->run->request.settings->schedule.reentry;
   uint64_t allowed =
       passes->given ? s.seed_count + MG_MIN(passes->value, UINT32_MAX) * s.own : UINT64_MAX;
-  while (allowed && (s.waiting || refill(&s, wide, visiting->horizon)))
+  while (allowed && (s.waiting || refill(&s, wide)))
     for (; s.waiting && allowed; allowed--) {
       uint32_t row = s.near[s.head];
       s.head = s.head + 1 < s.room ? s.head + 1 : 0;
       s.waiting--;
       s.place[row] = IDLE;
-      if (!s.ready[row / MG_ROW_GROUP]) MG_TRY(mg_adjacency_load(rows, row, error));
+      if (!s.ready[row / MG_ROW_GROUP]) MG_TRY(make_ready(&s, wide, rows, row, error));
       spread(rule, &s, extent->first_row + row, s.begin[row], s.begin[row + 1]);
     }
   give_back(&s, wide);
@@ -238,8 +261,10 @@ mg_status mg_relax_visit(void *context, mg_worker *worker, mg_task *task, mg_err
   const mg_extent *extent = task->subject;
   const mg_edges *edges = extent->edges;
   uint64_t *key = &relaxation->keys[extent - edges->extents];
-  if (__atomic_load_n(key, __ATOMIC_SEQ_CST) > visiting->horizon) return MG_OK;
+  uint64_t horizon = visiting->horizon;
+  if (__atomic_load_n(key, __ATOMIC_SEQ_CST) > horizon) return MG_OK;
   search s = {.reach = relaxation->reach,
+              .horizon = horizon,
               .weights = mg_extent_weights(extent, extent->first_edge * edges->weight_bytes),
               .weight_type = edges->set->weight_type};
   double began = mg_now();
