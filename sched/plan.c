@@ -7,6 +7,10 @@
 
 #define LEAST_READ (64 * MG_KIB)
 #define GOOD_READ (256 * MG_KIB) /* below this, hand-overs between threads start to show */
+#define GOOD_DEPTH 4
+#define SEARCH_READ MG_MIB
+#define SEARCH_EXTENTS 16 /* at least, for an evaluator */
+#define READ_PER_SPAN_EDGE 4
 #define LARGE_READ (4 * MG_MIB)
 #define LARGE_TASKS 32 /* at least, for an evaluator in a pass, so that all end together */
 #define LENDABLE_BYTES (3 * MG_MIB) /* what a sort or a reader needs between operators */
@@ -28,7 +32,9 @@ static void derive_buffers(const planner *p) {
   if (plan->mode == MG_MODE_EXTERNAL) least = MG_MAX(least, p->needs->least_value_buffer);
   plan->buffers = plan->depth + plan->evaluators + plan->dischargers;
   plan->buffer_size = mg_round_up(MG_MAX(plan->read_size, least), MG_PAGE);
-  plan->span_edges = p->needs->spans ? (uint32_t)mg_clamp(plan->read_size / 4, 16384, 1 << 22) : 0;
+  plan->span_edges = p->needs->spans
+                         ? (uint32_t)mg_clamp(plan->read_size / READ_PER_SPAN_EDGE, 16384, 1 << 22)
+                         : 0;
   plan->buffer_bytes = plan->buffers * plan->buffer_size +
                        plan->evaluators * (p->needs->worker_bytes +
                                            (size_t)plan->span_edges * MG_SPAN_BYTES_PER_EDGE);
@@ -73,6 +79,17 @@ static void preset_pipeline(const planner *p) {
   derive_buffers(p);
 }
 
+/* A search runs on for longer in a larger extent, which gains more than caching does: on a road,
+ * reads of 128 KiB with all cached take 1.5 times as long as those of 1 MiB with half, and 2.7
+ * times on an emulated HDD. */
+static size_t good_read_size(const planner *p) {
+  size_t size = GOOD_READ;
+  if (!p->needs->spans || p->plan->mode == MG_MODE_EXTERNAL) return size;
+  uint64_t edges = p->needs->edges / p->plan->evaluators / SEARCH_EXTENTS;
+  while (size < SEARCH_READ && 2 * size / READ_PER_SPAN_EDGE <= edges) size *= 2;
+  return size;
+}
+
 /* Gives up whatever costs the least speed, of what the user has not set; false when nothing is
  * left. Evaluators go only in need. */
 static bool shrink_pipeline(const planner *p, bool in_need) {
@@ -84,7 +101,7 @@ static bool shrink_pipeline(const planner *p, bool in_need) {
   halved.read_size = plan->read_size / 2;
   derive_buffers(&(planner){p->needs, p->means, p->given, &halved});
   if (pipeline_bytes(&halved) >= pipeline_bytes(plan)) size = 0;
-  if (size > GOOD_READ || (size > LEAST_READ && depth <= 4))
+  if (size > good_read_size(p) || (size > LEAST_READ && depth <= GOOD_DEPTH))
     plan->read_size /= 2;
   else if (depth > 2)
     plan->depth /= 2;
@@ -94,6 +111,16 @@ static bool shrink_pipeline(const planner *p, bool in_need) {
     return false;
   derive_buffers(p);
   return true;
+}
+
+/* What the pipeline of a large search takes ahead of the cache; else 0. */
+static size_t search_bytes(const planner *p) {
+  preset_pipeline(p);
+  size_t size = good_read_size(p);
+  if (size == GOOD_READ) return 0;
+  while ((p->plan->read_size > size || p->plan->depth > GOOD_DEPTH) && shrink_pipeline(p, false))
+    continue;
+  return pipeline_bytes(p->plan);
 }
 
 static void fit_pipeline(const planner *p, size_t preferred, size_t most) {
@@ -171,8 +198,20 @@ static size_t least_room(const planner *p, mg_mode mode) {
          p->plan->fixed_bytes + MG_MAX(lent, LENDABLE_BYTES);
 }
 
+/* The least in which the in-memory mode is also the quickest. */
+static size_t room_for_everything(const planner *p) {
+  size_t room = least_room(p, MG_MODE_IN_MEMORY);
+  size_t least = pipeline_bytes(p->plan);
+  size_t search = search_bytes(p);
+  return room + (search - MG_MIN(search, least));
+}
+
+static uint64_t memory_for(const planner *p, size_t room) {
+  return mg_round_up(p->means->memory - p->means->room + room, MG_MIB);
+}
+
 static uint64_t least_memory(const planner *p, mg_mode mode) {
-  return mg_round_up(p->means->memory - p->means->room + least_room(p, mode), MG_MIB);
+  return memory_for(p, least_room(p, mode));
 }
 
 static mg_status refuse(const planner *p, mg_mode mode, mg_error *error) {
@@ -212,7 +251,7 @@ static mg_status choose_mode(const planner *p, mg_mode *mode, mg_error *error) {
                              "pipeline.cache, or use run.mode = semi-external.");
   if (*mode != MG_MODE_AUTO) return MG_OK;
   size_t on_disk = least_room(p, MG_MODE_EXTERNAL);
-  if (raw && least_room(p, MG_MODE_IN_MEMORY) <= room) {
+  if (raw && room_for_everything(p) <= room) {
     *mode = MG_MODE_IN_MEMORY;
     p->plan->reason = "the vertex values and the edges fit in the budget";
   } else if (!p->needs->can_be_external ||
@@ -235,8 +274,9 @@ static void split_room(const planner *p, mg_mode mode) {
   size_t spare = room - least_vertex_bytes(p, mode);
   bool contested = p->given->cache != MG_CACHE_OFF || needs->wanted_reserve > needs->least_reserve;
   plan->mode = mode;
-  fit_pipeline(p, contested || mode == MG_MODE_EXTERNAL ? MG_MAX(spare / 4, 4 * MG_MIB) : spare,
-               spare);
+  size_t share = contested || mode == MG_MODE_EXTERNAL ? MG_MAX(spare / 4, 4 * MG_MIB) : spare;
+  size_t search = search_bytes(p);
+  fit_pipeline(p, MG_MAX(share, search), spare);
   room -= pipeline_bytes(plan);
   size_t unlent = LENDABLE_BYTES - MG_MIN(LENDABLE_BYTES, plan->buffer_bytes + held);
 
@@ -268,7 +308,8 @@ mg_status mg_plan_make(const mg_needs *needs, const mg_means *means, mg_plan *pl
   if (least_room(&p, mode) > means->room) return refuse(&p, mode, error);
   if (mode != MG_MODE_IN_MEMORY)
     plan->faster_memory =
-        least_memory(&p, mode == MG_MODE_EXTERNAL ? MG_MODE_SEMI_EXTERNAL : MG_MODE_IN_MEMORY);
+        memory_for(&p, mode == MG_MODE_EXTERNAL ? least_room(&p, MG_MODE_SEMI_EXTERNAL)
+                                                : room_for_everything(&p));
   split_room(&p, mode);
   return MG_OK;
 }

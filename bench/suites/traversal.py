@@ -34,13 +34,18 @@ def road(stage: Stage) -> Case:
     sssp = trial(job("sssp", stage.weighted_road, 72, NO_CACHE))
     shuffled = trial(job("bfs", replace(stage.road, shuffled=True), 72, NO_CACHE))
     grid, gap = stage.gridgraph.bfs(stage.road), seconds(*stage.gap.sssp(stage.weighted_road))
+    gap_bfs = seconds(stage.gap.bfs(stage.road))
+    cached_bfs = seconds(trial(job("bfs", stage.road, 72)))
+    cached_sssp = seconds(trial(job("sssp", stage.weighted_road, 72)))
     rows = [
         Row("bfs in 72 MiB", seconds(bfs), seconds(stage.acgraph.bfs(stage.road, 16)), faster(10)),
         Row("the same", seconds(bfs), seconds(grid), faster(50)),
-        Row("the same", seconds(bfs), seconds(stage.gap.bfs(stage.road)), at_most(2)),
+        Row("the same", seconds(bfs), gap_bfs, at_most(2)),
         Row("its rounds", figure("rounds", bfs), figure("rounds", grid), at_most(0.1)),
         Row("sssp in 72 MiB", seconds(sssp), gap, at_most(4)),
         Row("the same", seconds(sssp), gap, at_most(2)),
+        Row("bfs with the cache, as by default", cached_bfs, gap_bfs, at_most(2)),
+        Row("sssp with the cache, as by default", cached_sssp, gap, at_most(2)),
         Row("bfs with shuffled ids, against ordered", seconds(shuffled), seconds(bfs), at_most(2)),
     ]
     return Case("road", rows)

@@ -112,10 +112,36 @@ static void reads_grow_with_the_store_while_evaluators_have_many(void **state) {
   }
 }
 
+static void a_large_search_gets_its_extents_before_the_cache(void **state) {
+  sandbox *box = *state;
+  static const struct {
+    uint64_t edge_mib, memory_mib;
+    bool spans;
+    mg_mode mode;
+    size_t read_kib;
+  } cases[] = {{24, 40, true, MG_MODE_SEMI_EXTERNAL, 1024},
+               {24, 50, true, MG_MODE_IN_MEMORY, 1024},
+               {24, 40, false, MG_MODE_IN_MEMORY, 256},
+               {4, 16, true, MG_MODE_IN_MEMORY, 128}};
+  for (size_t i = 0; i < MG_COUNT(cases); i++) {
+    uint64_t bytes = cases[i].edge_mib * MG_MIB;
+    mg_needs needs = {
+        "test",          .vertices = 1000,       .edges = bytes / 2, .edge_bytes = bytes,
+        .granule = 1024, .spans = cases[i].spans};
+    static const mg_settings defaults;
+    mg_means means = {&defaults, .threads = 2, MG_DEVICE_SSD};
+    mg_plan plan;
+    assert_ok(box, plan_in(&needs, means, cases[i].memory_mib * MG_MIB, &plan, &box->error));
+    assert_int_equal(plan.mode, cases[i].mode);
+    assert_int_equal(plan.read_size, cases[i].read_kib * MG_KIB);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(named_budgets_are_the_least_that_do),
       sandbox_test(given_settings_are_kept_or_refused_with_the_sum),
+      sandbox_test(a_large_search_gets_its_extents_before_the_cache),
       sandbox_test(reads_grow_with_the_store_while_evaluators_have_many)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
