@@ -75,7 +75,8 @@ typedef struct {
   double *weights;
 } mg_visit;
 
-#define MG_LOOK_AHEAD 32 /* how many ids ahead a loop over a table prefetches */
+/* How many ids ahead a loop over a table prefetches. At 32, a large table takes twice as long. */
+#define MG_LOOK_AHEAD 256
 
 typedef mg_status mg_visitor(void *context, const mg_visit *visit, mg_error *error);
 

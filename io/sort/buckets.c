@@ -5,7 +5,6 @@
 #include "io/sort/radix.h"
 
 #define PACKED_WORDS 4 /* wider records are stored as they are */
-#define LINE_WORDS 8
 
 /* Packed columns follow, one after the other. */
 typedef struct {
@@ -119,7 +118,7 @@ size_t mg_bucket_unpack(mg_simd simd, const void *body, uint32_t words, uint64_t
 
 /* In words. The odd cache line keeps the buckets' first places out of each other's cache sets. */
 static size_t chunk_stride(const mg_distribution *plan) {
-  return mg_round_up((size_t)plan->chunk * plan->words, LINE_WORDS) | LINE_WORDS;
+  return mg_round_up((size_t)plan->chunk * plan->words, MG_LINE_WORDS) | MG_LINE_WORDS;
 }
 
 static size_t filled_bytes(const mg_distribution *plan) {
@@ -163,10 +162,7 @@ MG_INLINE mg_status deal(mg_dealer *dealer, const mg_distribution *plan, const u
   for (size_t i = 0; i < count * words; i += words) {
     size_t bucket = splitters->bucket[cell_of(keys[i], least, most, shift)];
     uint32_t place = filled[bucket]++;
-    uint64_t *to = chunks + bucket * stride + place * words;
-    mg_copy_record(to, records + i, words);
-    /* There are more streams here than the hardware follows. */
-    __builtin_prefetch(to + LINE_WORDS, 1);
+    mg_scatter_record(chunks + bucket * stride + place * words, records + i, words);
     if (place + 1 == chunk) MG_TRY(flush_bucket(dealer, plan, bucket, error));
   }
   return MG_OK;

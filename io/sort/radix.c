@@ -90,12 +90,12 @@ MG_INLINE uint64_t *low_digits_first(const range *part, spread keys, uint32_t pa
       for (size_t i = 0; i < length; i += words) {
         uint64_t rest = (from[i + word] - keys.least) >> shift;
         next[rest >> digit & (size - 1)]++;
-        mg_copy_record(to + starts[rest & (size - 1)]++ * words, from + i, words);
+        mg_scatter_record(to + starts[rest & (size - 1)]++ * words, from + i, words);
       }
     } else {
       for (size_t i = 0; i < length; i += words)
-        mg_copy_record(to + starts[(from[i + word] - keys.least) >> shift]++ * words, from + i,
-                       words);
+        mg_scatter_record(to + starts[(from[i + word] - keys.least) >> shift]++ * words, from + i,
+                          words);
     }
     uint64_t *done = to;
     to = from;
@@ -156,7 +156,8 @@ MG_INLINE uint64_t *high_digit_first(const range *part, spread keys, size_t word
     sum += count;
   }
   for (size_t i = 0; i < length; i += words)
-    mg_copy_record(part->spare + ends[(key[i] - keys.least) >> shift]++ * words, from + i, words);
+    mg_scatter_record(part->spare + ends[(key[i] - keys.least) >> shift]++ * words, from + i,
+                      words);
   for (size_t i = 0; i < size; i++) sort_in_place(swapped(*part), i ? ends[i - 1] : 0, ends[i]);
   return part->spare;
 }

@@ -17,4 +17,12 @@ MG_INLINE void mg_copy_record(uint64_t *to, const uint64_t *from, size_t words) 
   for (size_t i = 0; i < words; i++) to[i] = from[i];
 }
 
+#define MG_LINE_WORDS 8
+
+/* Appends to one of more streams than the hardware can follow and fetch ahead. */
+MG_INLINE void mg_scatter_record(uint64_t *to, const uint64_t *from, size_t words) {
+  mg_copy_record(to, from, words);
+  __builtin_prefetch(to + MG_LINE_WORDS, 1);
+}
+
 #endif
