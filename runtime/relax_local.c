@@ -140,7 +140,8 @@ static void visit_nearest(touring *tour) {
       pass_over_converged(relaxation);
       if (pass->retired - tour->retired >= most) adapt(tour);
       if (pass->retired == tour->retired) tour->nearest = nearest;
-      uint64_t horizon = tour->visiting.horizon = horizon_from(relaxation, nearest);
+      uint64_t horizon = horizon_from(relaxation, nearest);
+      tour->visiting.horizon = horizon;
       for (uint32_t i = 0; i < count && relaxation->chosen[i].key <= horizon; i++)
         submit(tour, relaxation->chosen[i].extent);
     }
