@@ -49,7 +49,7 @@ def inflating(graph: Graph) -> Trial:
 
 def as_parquet(stage: Stage, text: Path) -> Path:
     def make(path: Path) -> None:
-        stage.machine.run(stage.pyarrow, "-c", TO_PARQUET, text, path)
+        stage.machine.run(stage.python, "-c", TO_PARQUET, text, path)
 
     return stage.machine.cached(f"graphs/{text.stem}.parquet", make)
 
@@ -105,4 +105,4 @@ def cases(stage: Stage) -> list[Case]:
     )
     ids = Row("string ids, against integers", seconds(strings), seconds(plain), at_most(3))
     found = [Case("gzip", [Row("plain text", seconds(plain)), gzip]), Case("string-ids", [ids])]
-    return [*found, webgraph_case(stage)] + [parquet_case(stage)] * bool(stage.pyarrow)
+    return [*found, webgraph_case(stage)] + [parquet_case(stage)] * bool(stage.python)

@@ -28,7 +28,7 @@ class Stage:
     real_graphs: list[Path]
     seed: int
     small: bool
-    pyarrow: Path | None = None  # a Python that has it
+    python: Path | None = None  # one with pyarrow and the peers that are Python packages
     release: Path | None = None  # an earlier mgrun
 
     def kron(self, scale: int) -> Graph:
