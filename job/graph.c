@@ -18,7 +18,8 @@ typedef struct {
   mg_job *job;
   mg_opening how;
   mg_recipe recipe;
-  mg_feeding *feeding; /* NULL for files */
+  mg_import_reader *read; /* NULL for files */
+  void *read_context;
 } opening;
 
 void mg_job_find_work(mg_job *job, bool create) {
@@ -38,12 +39,8 @@ static mg_status import_now(const opening *task, const mg_store_lock *lock, mg_e
     mg_notice(&job->env, "a plan needs the graph's store, so the input is imported first");
   mg_job_use_scratch(job, lock ? job->store_path : NULL);
   mg_job_enter_phase(job, "import");
-  mg_import_request request = {&job->settings.graph,
-                               task->feeding ? mg_feed_read : NULL,
-                               task->feeding,
-                               lock,
-                               task->recipe.fingerprint,
-                               task->recipe.keys};
+  mg_import_request request = {&job->settings.graph,     task->read,       task->read_context, lock,
+                               task->recipe.fingerprint, task->recipe.keys};
   mg_caveats caveats = {0};
   mg_env env = job->env;
   env.caveats = &caveats;
@@ -196,7 +193,7 @@ static mg_status open_timed(opening *task, mg_error *error) {
   mg_job *job = task->job;
   double start = mg_now();
   mg_caveats_free(&job->warnings[MG_ABOUT_GRAPH]); /* of an attempt that failed */
-  mg_status status = task->feeding ? open_or_import(task, error) : open_input(task, error);
+  mg_status status = task->read ? open_or_import(task, error) : open_input(task, error);
   if (status) mg_job_close_store(job);
   job->import_time = mg_now() - start;
   return status;
@@ -237,6 +234,14 @@ mg_status mg_job_open(mg_job *job, mg_graph_info *info, mg_error *error) {
   return MG_OK;
 }
 
+mg_status mg_job_import_from(mg_job *job, mg_import_reader *read, void *context, mg_error *error) {
+  mg_job_close_graph(job);
+  MG_TRY(begin(job, error));
+  opening task = {.job = job, .how = MG_MAY_IMPORT, .read = read, .read_context = context};
+  MG_TRY(mg_recipe_of(&job->settings.graph, NULL, &task.recipe, error));
+  return mg_job_leave(job, open_timed(&task, error));
+}
+
 mg_status mg_job_import(mg_job *job, const mg_edge_feed *feed, mg_error *error) {
   MG_ENTER(job, error);
   mg_edge_feed own;
@@ -246,12 +251,8 @@ mg_status mg_job_import(mg_job *job, const mg_edge_feed *feed, mg_error *error) 
     if (entry->option &&
         (entry->option->flags & MG_OPTION_PARSING || !strcmp(entry->given.key, "graph.input")))
       return mg_invalid(error, "%s is for files, and cannot apply to a feed.", entry->given.key);
-  mg_job_close_graph(job);
-  MG_TRY(begin(job, error));
   mg_feeding feeding = {&own, job->settings.graph.directed != MG_NO};
-  opening task = {job, MG_MAY_IMPORT, .feeding = &feeding};
-  MG_TRY(mg_recipe_of(&job->settings.graph, NULL, &task.recipe, error));
-  return mg_job_leave(job, open_timed(&task, error));
+  return mg_job_import_from(job, mg_feed_read, &feeding, error);
 }
 
 static mg_status count_isolated(const mg_store *store, uint64_t *isolated, mg_error *error) {

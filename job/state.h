@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "io/input/input.h"
+#include "io/import/import.h"
 #include "job/step.h"
 
 /* What a warning is about, and so how long it stays listed. */
@@ -118,6 +118,8 @@ bool mg_same_file(const char *a, const char *b);
 typedef enum { MG_OPEN_ONLY, MG_MAY_IMPORT, MG_MAY_IMPORT_FOR_PLAN } mg_opening;
 /* Opens the graph unless it is open. With MG_OPEN_ONLY, graph.input must be a store. */
 mg_status mg_job_open_graph(mg_job *job, mg_opening how, mg_error *error);
+/* Imports what `read` gives in place of graph.input, and leaves that graph open. */
+mg_status mg_job_import_from(mg_job *job, mg_import_reader *read, void *context, mg_error *error);
 /* Finds the store's work folder, makes it if `create`, and chooses the scratch folder by it. */
 void mg_job_find_work(mg_job *job, bool create);
 

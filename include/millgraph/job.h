@@ -111,6 +111,27 @@ MG_API mg_status mg_job_open(mg_job *job, mg_graph_info *info, mg_error *error);
  * set. The results last until the next run, or until a key outside [output] is set. */
 MG_API mg_status mg_job_run(mg_job *job, mg_error *error);
 
+/* ---- Changing the graph ---- */
+
+struct ArrowArrayStream;
+
+/* Some edges: exactly one of `files`, `feed` and `stream`. */
+typedef struct {
+  size_t size;
+  const char *const *files; /* whatever graph.input takes, but a store */
+  size_t file_count;
+  const mg_edge_feed *feed;
+  struct ArrowArrayStream *stream;
+  /* A job whose [graph] keys say how to read them; NULL for the job that is updated. */
+  const mg_job *keys;
+} mg_edge_source;
+
+/* Opens the graph if need be, takes the edges of `remove` out, and then puts those of `add` in.
+ * Either may be NULL. The store changes whole or not at all, and jobs that have it open go on with
+ * the old graph. This job's results end, and the new graph stays open. */
+MG_API mg_status mg_job_update(mg_job *job, const mg_edge_source *add, const mg_edge_source *remove,
+                               mg_error *error);
+
 /* ---- Results ---- */
 
 typedef enum {
