@@ -52,7 +52,7 @@ meson.override_dependency('millgraph', millgraph_dep)
 # Spelled out, since Meson would also list the dependencies of which only the headers are used.
 import('pkgconfig').generate(
   libraries: ['-L${libdir}', '-lmillgraph'],
-  requires_private: ['libisal', 'liblz4', 'liblzma', 'liburing', 'libxxhash', 'libzstd'],
+  requires_private: ['jansson', 'libisal', 'liblz4', 'liblzma', 'liburing', 'libxxhash', 'libzstd'],
   libraries_private: ['-lbz2', '-ldl', '-lm', '-pthread'],
   name: 'Millgraph',
   filebase: 'millgraph',

@@ -121,6 +121,9 @@ typedef struct {
 const mg_figures *mg_job_figures(mg_job *job);
 const mg_step_figures *mg_job_step_figures(mg_job *job, size_t index); /* from 0 until NULL */
 
+/* The time with both I/O and computing, over the shorter of the two; 1 if there is none to hide. */
+double mg_overlap(const mg_run_stats *run);
+
 /* The job opens a recorder when output.profile or output.trace is set, and tells it the phases.
  * NULL otherwise, or if the job failed before its work. It lasts until the job is freed. */
 mg_recorder *mg_job_recorder(const mg_job *job);

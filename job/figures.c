@@ -56,3 +56,9 @@ const mg_figures *mg_job_figures(mg_job *job) {
   figures->summary = mg_job_outcome(job)->summary;
   return figures;
 }
+
+double mg_overlap(const mg_run_stats *run) {
+  double shorter = MG_MIN(run->io_busy, run->compute_busy);
+  if (shorter <= 0) return run->compute_busy > 0 ? 1 : 0;
+  return MG_MIN(run->both_busy / shorter, 1);
+}

@@ -1,12 +1,12 @@
 # shellcheck shell=bash disable=SC2034 # the scripts that source this file use the lists
 # What the set-up scripts share: the Debian and Ubuntu packages, installing them, and configuring.
 
-library_packages=(libbz2-dev libisal-dev liblz4-dev liblzma-dev liburing-dev libxxhash-dev
-  libzstd-dev)
+library_packages=(libbz2-dev libisal-dev libjansson-dev liblz4-dev liblzma-dev liburing-dev
+  libxxhash-dev libzstd-dev)
 # Loaded when first needed, so that no other job pays for their memory.
 loaded_packages=('libarchive13t64 | libarchive13' libbrotli1 liblapacke libsnappy1v5)
 build_packages=(gcc g++ libc6-dev meson ninja-build pkg-config python3 scdoc libarchive-dev
-  libbrotli-dev libck-dev libjansson-dev libjemalloc-dev liblapacke-dev libsnappy-dev
+  libbrotli-dev libck-dev libjemalloc-dev liblapacke-dev libsnappy-dev
   libtomlplusplus-dev
   "${library_packages[@]}")
 test_packages=(libcmocka-dev python3-networkx python3-numpy python3-pandas python3-pygraphviz

@@ -33,20 +33,6 @@ unsigned mg_terminal_columns(int fd) {
   return size.ws_col ? size.ws_col : 80;
 }
 
-static void put_escaped(FILE *file, const char *text, size_t length) {
-  const unsigned char *end = (const unsigned char *)text + length;
-  for (const unsigned char *at = (const unsigned char *)text; at < end; at++) {
-    if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0) /* the C1 controls, in UTF-8 */
-      (void)fprintf(file, "\\u%04x", *++at);
-    else if ((*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7f)
-      (void)fprintf(file, "\\x%02x", *at);
-    else
-      (void)fputc(*at, file);
-  }
-}
-
-void mg_put_printable(FILE *file, const char *text) { put_escaped(file, text, strlen(text)); }
-
 /* Counts a UTF-8 character as one column. */
 static size_t columns_of(const char *text, size_t length) {
   size_t columns = 0;
@@ -72,7 +58,7 @@ static void put_folded(const char *text, size_t column, size_t indent) {
       column = 0;
       length++;
     }
-    put_escaped(stderr, text, length);
+    mg_put_escaped(stderr, text, length);
     text += length;
   }
 }

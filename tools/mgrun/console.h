@@ -3,9 +3,7 @@
 #ifndef MG_TOOLS_MGRUN_CONSOLE_H
 #define MG_TOOLS_MGRUN_CONSOLE_H
 
-#include <stdio.h>
-
-#include "base/error.h"
+#include "job/phrases.h"
 
 void mg_console_open(bool quiet);
 bool mg_console_is_terminal(void); /* and one that can redraw a line */
@@ -32,7 +30,5 @@ void mg_console_status(const char *line);
 
 /* The width of the terminal on `fd`, or 0 if it is not one. */
 unsigned mg_terminal_columns(int fd);
-
-void mg_put_printable(FILE *file, const char *text);
 
 #endif

@@ -2,11 +2,11 @@
 #include <errno.h>
 
 #include "base/clock.h"
+#include "job/phrases.h"
+#include "job/report.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/console.h"
-#include "tools/mgrun/phrases.h"
 #include "tools/mgrun/progress.h"
-#include "tools/mgrun/report.h"
 #include "tools/mgrun/summary.h"
 
 static void print_degrees(const mg_store_facts *graph, const mg_degrees *degrees) {

@@ -19,14 +19,14 @@ toml_bridge = static_library('toml_bridge', 'toml.cpp',
   gnu_symbol_visibility: 'hidden',
   override_options: ['optimization=s', 'debug=false', 'cpp_eh=none'])
 
-mgrun_verdict_sources = files('phrases.c', 'profile/verdict.c')
+mgrun_verdict_sources = files('profile/verdict.c')
 mgrun_model_sources = files('generate/models.c')
 mgrun_sources = mgrun_verdict_sources + mgrun_model_sources + [page_assets] + files(
   'arguments.c', 'commands.c',
   'console.c', 'generate/generate.c', 'help.c', 'inspect.c', 'job_file.c', 'keys.c',
-  'main.c', 'plan.c', 'profile/page.c', 'profile/trace.c', 'progress.c', 'records.c', 'report.c',
+  'main.c', 'profile/page.c', 'profile/trace.c', 'progress.c', 'records.c',
   'run.c', 'session.c', 'summary.c', 'tune.c', 'watcher.c')
-mgrun_deps = [plugin_host_dep, dependency('jansson'),
+mgrun_deps = [plugin_host_dep,
   declare_dependency(link_with: toml_bridge, compile_args: '-DMG_SANITIZED=@0@'.format(sanitized.to_int()))]
 mgrun_link_args = []
 

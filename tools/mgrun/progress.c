@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "job/phrases.h"
 #include "tools/mgrun/console.h"
-#include "tools/mgrun/phrases.h"
 
 #define BAR_DELAY 0.3     /* seconds; a quicker job shows no bar */
 #define FIRST_LOG_LINE 10 /* seconds; the gaps then grow to the next figure */

@@ -8,10 +8,10 @@
 #include "base/clock.h"
 #include "io/device/host.h"
 #include "io/results/destination.h"
+#include "job/report.h"
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/profile/page.h"
 #include "tools/mgrun/profile/trace.h"
-#include "tools/mgrun/report.h"
 
 #define RECORD_COUNT 3
 

@@ -1,4 +1,6 @@
-/* The commands that do a job's work and leave its records: running it, and mgrun import. */
+/* The commands that do a job's work and leave its records: running it, planning it, and
+ * mgrun import. */
+#include "job/report.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/progress.h"
 #include "tools/mgrun/records.h"
@@ -20,6 +22,17 @@ static mg_status run(mg_session *session, mg_error *error) {
 
 mg_status mg_command_run(const mg_arguments *arguments, mg_error *error) {
   return mg_with_job(arguments, run, error);
+}
+
+static mg_status plan(mg_session *session, mg_error *error) {
+  MG_TRY(mg_job_plan(session->job, error));
+  mg_progress_clear();
+  mg_plan_write(stdout, session->job);
+  return MG_OK;
+}
+
+mg_status mg_command_plan(const mg_arguments *arguments, mg_error *error) {
+  return mg_with_job(arguments, plan, error);
 }
 
 static mg_status refuse_import(mg_error *error) {

@@ -6,9 +6,9 @@
 
 #include "base/clock.h"
 #include "io/device/host.h"
+#include "job/phrases.h"
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/keys.h"
-#include "tools/mgrun/phrases.h"
 #include "tools/mgrun/progress.h"
 #include "tools/mgrun/watcher.h"
 

@@ -6,22 +6,13 @@
 
 #include "base/clock.h"
 #include "io/device/host.h"
+#include "job/phrases.h"
 #include "tools/mgrun/console.h"
-#include "tools/mgrun/phrases.h"
 #include "tools/mgrun/profile/verdict.h"
 #include "tools/mgrun/watcher.h"
 
 #define SHORTEST_VIEW_SHOWN 0.001 /* seconds; finding that no view is needed takes less */
 #define VALUES_SHOWN 4            /* of a list; the report has them all */
-
-mg_graph_phrase mg_graph_text(const mg_store_facts *graph) {
-  mg_graph_phrase phrase;
-  (void)snprintf(phrase.text, sizeof phrase.text, "%s %s, %s edge%s, %s%s",
-                 mg_count_text(graph->vertices).text, graph->vertices == 1 ? "vertex" : "vertices",
-                 mg_count_text(graph->edges).text, mg_plural(graph->edges),
-                 graph->directed ? "directed" : "undirected", graph->weighted ? ", weighted" : "");
-  return phrase;
-}
 
 static void put_entry(FILE *line, const mg_summary_entry *entry) {
   (void)fputs(entry->name, line);

@@ -3,10 +3,10 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "job/phrases.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/contest.h"
-#include "tools/mgrun/phrases.h"
 #include "tools/mgrun/progress.h"
 #include "tools/mgrun/session.h"
 

@@ -9,10 +9,10 @@
 #include "base/parallel.h"
 #include "io/device/host.h"
 #include "io/results/destination.h"
+#include "job/phrases.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/generate/models.h"
-#include "tools/mgrun/phrases.h"
 #include "tools/mgrun/progress.h"
 #include "tools/mgrun/watcher.h"
 

@@ -3,19 +3,13 @@
 
 #include <stdio.h>
 
-#include "tools/mgrun/phrases.h"
+#include "job/phrases.h"
 
 #define SHORTEST_JUDGED 0.05 /* seconds; below it, starting threads is much of the time */
 #define POOR_OVERLAP 0.8
 #define WORTH_CHANGING 0.1 /* the share of the run that a change must be able to save */
 
 #define WRITE(field, ...) ((void)snprintf(field, sizeof(field), __VA_ARGS__))
-
-double mg_overlap(const mg_run_stats *run) {
-  double shorter = MG_MIN(run->io_busy, run->compute_busy);
-  if (shorter <= 0) return run->compute_busy > 0 ? 1 : 0;
-  return MG_MIN(run->both_busy / shorter, 1);
-}
 
 static int percent(double part, double whole) { return (int)(MG_MIN(part / whole, 1) * 100 + 0.5); }
 

@@ -25,7 +25,4 @@ mg_verdict mg_judge_job(const mg_figures *figures, const mg_settings *settings, 
 /* On the algorithm's run alone. */
 mg_verdict mg_judge_run(const mg_figures *figures, const mg_settings *settings, uint32_t cpus);
 
-/* The time with both I/O and computing, over the shorter of the two; 1 if there is none to hide. */
-double mg_overlap(const mg_run_stats *run);
-
 #endif

@@ -1,6 +1,6 @@
-/* The JSON report. */
-#ifndef MG_TOOLS_MGRUN_REPORT_H
-#define MG_TOOLS_MGRUN_REPORT_H
+/* What a job says of itself: the JSON report, and the plan. */
+#ifndef MG_JOB_REPORT_H
+#define MG_JOB_REPORT_H
 
 #include <jansson.h>
 
@@ -23,6 +23,9 @@ typedef struct {
 json_t *mg_report_json(const mg_account *account);
 json_t *mg_graph_json(const mg_figures *figures);
 bool mg_report_write(FILE *out, const mg_account *account);
+
+/* After mg_job_plan(). */
+void mg_plan_write(FILE *out, mg_job *job);
 
 /* A string from any bytes, such as a file's name: what is not UTF-8 becomes U+FFFD. */
 json_t *mg_json_text(const char *bytes);

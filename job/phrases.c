@@ -1,8 +1,7 @@
 /* Formats numbers for people. */
-#include "tools/mgrun/phrases.h"
+#include "job/phrases.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 #include "job/options.h"
 
@@ -75,3 +74,26 @@ mg_phrase mg_choice_text(const char *key, unsigned value) {
   }
   return phrase("auto");
 }
+
+mg_graph_phrase mg_graph_text(const mg_store_facts *graph) {
+  mg_graph_phrase phrase;
+  (void)snprintf(phrase.text, sizeof phrase.text, "%s %s, %s edge%s, %s%s",
+                 mg_count_text(graph->vertices).text, graph->vertices == 1 ? "vertex" : "vertices",
+                 mg_count_text(graph->edges).text, mg_plural(graph->edges),
+                 graph->directed ? "directed" : "undirected", graph->weighted ? ", weighted" : "");
+  return phrase;
+}
+
+void mg_put_escaped(FILE *file, const char *text, size_t length) {
+  const unsigned char *end = (const unsigned char *)text + length;
+  for (const unsigned char *at = (const unsigned char *)text; at < end; at++) {
+    if (at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0) /* the C1 controls, in UTF-8 */
+      (void)fprintf(file, "\\u%04x", *++at);
+    else if ((*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7f)
+      (void)fprintf(file, "\\x%02x", *at);
+    else
+      (void)fputc(*at, file);
+  }
+}
+
+void mg_put_printable(FILE *file, const char *text) { mg_put_escaped(file, text, strlen(text)); }

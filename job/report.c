@@ -1,12 +1,11 @@
 /* Builds the report, and writes it one section a line. */
-#include "tools/mgrun/report.h"
+#include "job/report.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
-#include "tools/mgrun/phrases.h"
-#include "tools/mgrun/profile/verdict.h"
+#include "job/phrases.h"
 
 #define TIME_DIGITS 9
 
