@@ -4,6 +4,7 @@
  *
  *   millgraph/status.h     how calls fail
  *   millgraph/job.h        for programs: import or open a graph, run an algorithm, read results
+ *   millgraph/results.h    for programs: results that outlive their job, and stream as Arrow
  *   millgraph/algorithm.h  for algorithms: the descriptor, keys, vertex arrays and results
  *   millgraph/operators.h  for algorithms: map, pull, relax, scan and views
  *   millgraph/bands.h      for algorithms that hold only some vertices in memory at a time
@@ -18,6 +19,7 @@
 #include "millgraph/job.h"
 #include "millgraph/kernel.h"
 #include "millgraph/operators.h"
+#include "millgraph/results.h"
 #include "millgraph/status.h"
 
 #endif

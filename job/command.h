@@ -1,4 +1,4 @@
-/* What mgrun needs of a job, beyond the public interface. */
+/* What mgrun and the Python package need of a job, beyond the public interface. */
 #ifndef MG_JOB_COMMAND_H
 #define MG_JOB_COMMAND_H
 
@@ -71,6 +71,12 @@ typedef struct {
 /* These two open graph.input, which must be a store, and never import. */
 mg_status mg_job_inspect(mg_job *job, mg_degrees *degrees, mg_error *error);
 mg_status mg_job_verify(mg_job *job, mg_error *error);
+
+/* ---- For the Python package ---- */
+
+/* Writes at most `most` rows as an aligned table. *ranked says that they are the best. */
+mg_status mg_results_show(const mg_results *results, uint64_t most, int descriptor, bool *ranked,
+                          mg_error *error);
 
 /* ---- Figures: all that the report needs but the process's peak and its total time ---- */
 

@@ -28,6 +28,7 @@ void mg_job_free(mg_job *job) {
   mg_page_cache_close(job->budget.page_cache);
   mg_budget_close_pool(&job->budget);
   pthread_mutex_destroy(&job->observing);
+  free(job->statement);
   free(job);
 }
 
@@ -35,13 +36,17 @@ void mg_job_stop(mg_job *job) {
   if (job) atomic_store(&job->stop, true);
 }
 
+mg_status mg_observer_copy(const mg_observer *given, mg_observer *copy, mg_error *error) {
+  mg_observer own = {0};
+  if (given && !MG_READ_SIZED(&own, given, context))
+    return mg_invalid(error, "an observer needs " MG_SIZE_RULE(mg_observer));
+  *copy = own;
+  return MG_OK;
+}
+
 mg_status mg_job_observe(mg_job *job, const mg_observer *observer, mg_error *error) {
   MG_ENTER(job, error);
-  mg_observer own = {0};
-  if (observer && !MG_READ_SIZED(&own, observer, context))
-    return mg_invalid(error, "an observer needs " MG_SIZE_RULE(mg_observer));
-  job->observer = own;
-  return MG_OK;
+  return mg_observer_copy(observer, &job->observer, error);
 }
 
 void mg_job_own(mg_job *job, const mg_job_owner *owner) {

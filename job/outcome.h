@@ -13,6 +13,7 @@ struct mg_outcome {
   mg_summary_entry *summary; /* each entry's values and name are one allocation */
   bool named_in_setup;
   size_t rank_column; /* or 0 for the first after `vertex` */
+  bool offers_sizes;  /* its algorithm has the key `sizes` */
   size_t limit_count;
   mg_row_limit
       limits[MG_MOST_STEPS]; /* an algorithm sets one at most, and the job's table has them all */

@@ -1,6 +1,7 @@
 /* Builds the report, and writes it one section a line. */
 #include "job/report.h"
 
+#include <errno.h>
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -8,6 +9,12 @@
 #include "job/phrases.h"
 
 #define TIME_DIGITS 9
+
+void mg_account_end(mg_account *account, mg_status status, const mg_error *error) {
+  bool stopped = status == MG_STOPPED || (status == MG_FAILED && error->cause == EPIPE);
+  account->status = stopped ? "stopped" : (status == MG_OK ? "done" : "failed");
+  account->problem = status == MG_OK || stopped ? NULL : error->message;
+}
 
 json_t *mg_json_text(const char *bytes) {
   json_t *text = json_string(bytes);

@@ -19,6 +19,9 @@ typedef struct {
   mg_timeline timeline; /* empty if nothing was recorded */
 } mg_account;
 
+/* Sets `status` and `problem` from how the job ended. */
+void mg_account_end(mg_account *account, mg_status status, const mg_error *error);
+
 /* These are NULL or false only without memory. */
 json_t *mg_report_json(const mg_account *account);
 json_t *mg_graph_json(const mg_figures *figures);

@@ -1,7 +1,7 @@
 /* Hands a finished run's results to the caller, to a file or to a terminal. */
 #include "base/clock.h"
+#include "io/results/format.h"
 #include "io/results/stream.h"
-#include "io/results/write.h"
 #include "job/state.h"
 
 static mg_status check_finished(const mg_job *job, mg_error *error) {
@@ -9,64 +9,35 @@ static mg_status check_finished(const mg_job *job, mg_error *error) {
 }
 
 /* The keys of [output] may have changed since the run. */
-static mg_status check_readable(mg_job *job, mg_error *error) {
+mg_status mg_job_check_readable(mg_job *job, mg_error *error) {
   MG_TRY(check_finished(job, error));
   MG_TRY(mg_job_check_row_keys(job, error));
   return mg_job_check_ranking(job, error);
 }
 
-static mg_selection top_selection(const mg_job *job) {
-  const mg_output_settings *output = &job->settings.output;
-  return (mg_selection){.limit = output->top, .ranked = output->top || output->by};
-}
-
-/* Of more rows than a screen holds, the best say more than the first, where values have a best. */
-static mg_selection screen_selection(const mg_job *job) {
-  const mg_result *result = &mg_job_outcome(job)->result;
-  const mg_output_settings *output = &job->settings.output;
-  if (output->top) return top_selection(job);
-  bool measures = !mg_job_emits_rows(job) && result->column_count > 1 && !mg_job_ranks_labels(job);
-  uint64_t rows = output->vertices.count ? output->vertices.count : mg_result_rows(result);
-  return (mg_selection){.limit = job->owner.terminal_rows,
-                        .ranked = output->by || (measures && rows > job->owner.terminal_rows)};
-}
-
-static mg_status write_rows(mg_job *job, const char *path, mg_rows *rows,
-                            mg_destination *destination, mg_error *error) {
-  mg_result_format format = {0};
-  if (path) MG_TRY(mg_result_format_of(path, job->steps->algorithm->flags, &format, error));
-  bool terminal = !path && job->owner.terminal_rows;
-  mg_selection selection = terminal ? screen_selection(job) : top_selection(job);
-  MG_TRY(mg_job_open_rows(job, selection, rows, error));
-  MG_TRY(path ? mg_destination_open(destination, path, error)
-              : mg_destination_borrow(destination, job->owner.output, "standard output", error));
-  MG_TRY(mg_file_limit_cache(&destination->file, job->budget.page_cache, error));
-  MG_TRY(mg_advance(&job->env, "writing the results", "rows", 0, (double)rows->count, error));
-  MG_TRY(terminal ? mg_show_rows(rows, destination, error)
-                  : mg_write_rows(rows, format, destination, error));
-  MG_TRY(mg_destination_commit(destination, error));
-  job->figures.rows = rows->listed;
-  job->figures.rows_written = rows->count;
-  job->figures.ranked = selection.ranked;
-  return MG_OK;
-}
-
 mg_status mg_job_output(mg_job *job, const char *path, mg_error *error) {
   double start = mg_now();
   mg_job_enter_phase(job, "output");
-  mg_rows rows = {0};
-  mg_destination destination = {0};
-  mg_status status = write_rows(job, path, &rows, &destination, error);
-  mg_destination_close(&destination);
-  mg_rows_close(&rows);
+  mg_listing listing = mg_job_listing(job);
+  mg_outlet outlet = {
+      .path = path, .descriptor = job->owner.output, .aligned = !path && job->owner.terminal_rows};
+  mg_selection selection = outlet.aligned && !listing.output->top
+                               ? mg_listing_screenful(listing, job->owner.terminal_rows)
+                               : mg_listing_selection(listing);
+  mg_row_counts counts;
+  mg_status status = mg_listing_write(listing, selection, outlet, &counts, error);
   job->figures.output_time += mg_now() - start;
-  return status;
+  MG_TRY(status);
+  job->figures.rows = counts.listed;
+  job->figures.rows_written = counts.written;
+  job->figures.ranked = selection.ranked;
+  return MG_OK;
 }
 
 mg_status mg_job_write(mg_job *job, const char *path, mg_error *error) {
   MG_ENTER(job, error);
   if (!path) return mg_invalid(error, "mg_job_write() was given no path");
-  MG_TRY(check_readable(job, error));
+  MG_TRY(mg_job_check_readable(job, error));
   MG_TRY(mg_job_check_output(job, "mg_job_write()", path, error));
   MG_TRY(mg_result_check_name(path, &job->env, error));
   return mg_job_leave(job, mg_job_output(job, path, error));
@@ -76,7 +47,7 @@ static mg_status read_rows(mg_job *job, mg_selection selection, mg_row_reader *r
                            void *context, mg_error *error) {
   if (!reader) return mg_invalid(error, "the reader of the rows is NULL");
   mg_rows rows = {0};
-  mg_status status = mg_job_open_rows(job, selection, &rows, error);
+  mg_status status = mg_listing_open(mg_job_listing(job), selection, &rows, error);
   if (!status) status = mg_stream_rows(&rows, reader, context, error);
   mg_rows_close(&rows);
   return mg_job_leave(job, status);
@@ -84,8 +55,8 @@ static mg_status read_rows(mg_job *job, mg_selection selection, mg_row_reader *r
 
 mg_status mg_job_read(mg_job *job, mg_row_reader *reader, void *context, mg_error *error) {
   MG_ENTER(job, error);
-  MG_TRY(check_readable(job, error));
-  return read_rows(job, top_selection(job), reader, context, error);
+  MG_TRY(mg_job_check_readable(job, error));
+  return read_rows(job, mg_listing_selection(mg_job_listing(job)), reader, context, error);
 }
 
 mg_status mg_job_find(mg_job *job, const char *id, mg_row_reader *reader, void *context,

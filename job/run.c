@@ -1,6 +1,7 @@
 /* Takes a job through its checks and its steps: for a run, a plan or a trial. */
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "io/results/write.h"
 #include "job/state.h"
 
@@ -117,8 +118,7 @@ static mg_status execute(mg_job *job, purpose goal, const mg_pipeline_settings *
   return status;
 }
 
-mg_status mg_job_run(mg_job *job, mg_error *error) {
-  MG_ENTER(job, error);
+static mg_status run_and_output(mg_job *job, mg_error *error) {
   MG_TRY(mg_job_leave(job, execute(job, FOR_RESULTS, &job->settings.pipeline, 0, error)));
   job->finished = true;
   job->figures.rows = mg_result_rows(&mg_job_outcome(job)->result);
@@ -128,6 +128,17 @@ mg_status mg_job_run(mg_job *job, mg_error *error) {
   if (path || job->owned) MG_TRY(mg_job_leave(job, mg_job_output(job, path, error)));
   mg_job_commit_steps(job);
   return MG_OK;
+}
+
+mg_status mg_job_run(mg_job *job, mg_error *error) {
+  MG_ENTER(job, error);
+  bool was_open = job->store;
+  double start = mg_now();
+  mg_status status = run_and_output(job, error);
+  job->last_run.known = true;
+  job->last_run.seconds = mg_now() - start - (was_open ? 0 : job->import_time);
+  job->last_run.error = status ? *error : (mg_error){0};
+  return status;
 }
 
 mg_status mg_job_plan(mg_job *job, mg_error *error) {

@@ -24,6 +24,7 @@ void mg_job_release_run(mg_job *job) {
 void mg_job_close_run(mg_job *job) {
   mg_job_release_run(job);
   job->figures = (mg_figures){0};
+  job->last_run.known = false;
   for (size_t i = 0; i < job->step_count; i++) job->steps[i].figures = (mg_step_figures){0};
   mg_caveats_free(&job->warnings[MG_ABOUT_RUN]);
 }
@@ -31,6 +32,8 @@ void mg_job_close_run(mg_job *job) {
 void mg_job_close_store(mg_job *job) {
   if (job->store) mg_store_close(job->store);
   mg_caveats_free(&job->lent_caveats);
+  mg_shared_ids_drop(job->shared_ids);
+  job->shared_ids = NULL;
   job->store = NULL;
   job->imported = false;
   job->import_time = 0;

@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include "io/import/import.h"
+#include "job/archive.h"
 #include "job/step.h"
 
 /* What a warning is about, and so how long it stays listed. */
@@ -42,7 +43,8 @@ struct mg_job {
 
   /* The open graph. */
   mg_store *store;
-  mg_caveats lent_caveats; /* to a store of an earlier release, which kept none */
+  mg_caveats lent_caveats;   /* to a store of an earlier release, which kept none */
+  mg_shared_ids *shared_ids; /* once results have been taken; or NULL */
   bool imported;
   double import_time;
   char store_path[MG_PATH_MAX]; /* empty for a temporary one */
@@ -56,6 +58,12 @@ struct mg_job {
   bool finished;       /* the table is whole */
   char checkpoint[MG_PATH_MAX];
   mg_figures figures;
+  struct {
+    bool known;     /* it was a call of mg_job_run(), which has returned */
+    double seconds; /* apart from opening the graph */
+    mg_error error; /* its status is MG_OK if there was none */
+  } last_run;
+  char *statement; /* the text that mg_job_report() or mg_job_explain() last gave */
 };
 
 /* Whether the result is the rows of an MG_TABLE, which are its one step's own. */
@@ -66,6 +74,16 @@ static inline bool mg_job_emits_rows(const mg_job *job) {
 static inline const mg_outcome *mg_job_outcome(const mg_job *job) {
   return mg_job_emits_rows(job) ? &job->steps->outcome : &job->table;
 }
+
+static inline mg_listing mg_job_listing(const mg_job *job) {
+  return (mg_listing){
+      .outcome = mg_job_outcome(job), .output = &job->settings.output, .env = &job->env};
+}
+
+/* ---- job.c ---- */
+
+/* From the caller's sized struct, which may be NULL. */
+mg_status mg_observer_copy(const mg_observer *given, mg_observer *copy, mg_error *error);
 
 /* ---- state.c ---- */
 
@@ -131,11 +149,8 @@ mg_status mg_job_check_row_keys(const mg_job *job, mg_error *error);
 mg_status mg_job_make_table(mg_job *job, mg_error *error);
 /* Once all are named: refuses a wrong output.by, and warns if output.top would rank labels. */
 mg_status mg_job_check_ranking(mg_job *job, mg_error *error);
-bool mg_job_ranks_labels(const mg_job *job);
 /* Those of output.vertices, as mg_vertices_of() gives them. */
 mg_status mg_job_find_vertices(mg_job *job, mg_vertex **vertices, size_t *count, mg_error *error);
-/* Adds the job's own choices to the selection. Close the zeroed `rows` even if it fails. */
-mg_status mg_job_open_rows(mg_job *job, mg_selection selection, mg_rows *rows, mg_error *error);
 
 /* ---- steps.c ---- */
 
@@ -147,6 +162,8 @@ void mg_job_commit_steps(mg_job *job);
 
 /* ---- results.c ---- */
 
+/* Whether there are results, which the keys of [output] can be applied to. */
+mg_status mg_job_check_readable(mg_job *job, mg_error *error);
 /* Writes the results to `path`, or if that is NULL to the owner's descriptor. */
 mg_status mg_job_output(mg_job *job, const char *path, mg_error *error);
 

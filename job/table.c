@@ -1,9 +1,6 @@
-/* The job's one table: its steps' columns side by side, and the rows of it that [output] asks for.
- */
+/* The job's one table: its steps' columns side by side, and the checks of [output] against it. */
 #include <stdio.h>
-#include <stdlib.h>
 
-#include "job/spelling.h"
 #include "job/state.h"
 
 /* ---- Columns ---- */
@@ -45,8 +42,12 @@ static mg_status add_columns(mg_job *job, const mg_step *step, mg_error *error) 
     MG_TRY(mg_blame("algorithm.as",
                     mg_outcome_add_column(table, name, column->type, column->array, error), error));
     table->result.columns[shift + c].memory = column->memory;
+    table->result.columns[shift + c].ascending = c == 1 && step->algorithm->flags & MG_ASCENDING;
   }
-  if (step == job->steps) table->rank_column = own->rank_column;
+  if (step == job->steps) {
+    table->rank_column = own->rank_column;
+    table->offers_sizes = mg_declared_key(step->algorithm, "sizes");
+  }
   if (own->limit_count)
     table->limits[table->limit_count++] =
         (mg_row_limit){.column = shift + own->limits->column, .most = own->limits->most};
@@ -93,65 +94,11 @@ mg_status mg_job_check_row_keys(const mg_job *job, mg_error *error) {
                     name, key);
 }
 
-static mg_status find_rank_column(const mg_job *job, size_t *column, mg_error *error) {
-  const char *wanted = job->settings.output.by;
-  const mg_result *result = &job->table.result;
-  *column = MG_MAX(job->table.rank_column, 1);
-  if (!wanted || (mg_outcome_find_column(&job->table, wanted, column) && *column)) return MG_OK;
-  mg_speller speller = {.word = wanted};
-  char list[400] = "";
-  size_t listed = 0;
-  for (size_t c = 1; c < result->column_count; c++) {
-    mg_speller_offer(&speller, result->columns[c].name);
-    if (listed < sizeof list)
-      listed += (size_t)snprintf(list + listed, sizeof list - listed, "%s%s", c > 1 ? ", " : "",
-                                 result->columns[c].name);
-  }
-  return mg_invalid(error,
-                    "output.by: the result has no column \"%.200s\" to rank by.%s It has: %s.",
-                    wanted, mg_speller_hint(&speller).text, list);
-}
-
-bool mg_job_ranks_labels(const mg_job *job) {
-  size_t column = MG_MAX(job->table.rank_column, 1);
-  const mg_result *result = &job->table.result;
-  return !job->settings.output.by && column < result->column_count &&
-         mg_column_holds_ids(result->columns[column].type);
-}
-
 mg_status mg_job_check_ranking(mg_job *job, mg_error *error) {
-  if (mg_job_emits_rows(job)) return MG_OK;
-  size_t column;
-  MG_TRY(find_rank_column(job, &column, error));
-  if (!job->settings.output.top || !mg_job_ranks_labels(job)) return MG_OK;
-  return mg_warning(&job->env, error,
-                    "output.top ranks by \"%s\", whose values are labels and measure nothing. %s",
-                    job->table.result.columns[column].name,
-                    mg_declared_key(job->steps->algorithm, "sizes")
-                        ? "Set algorithm.sizes = true to rank by the size of each vertex's group."
-                        : "Name the column that you mean in output.by.");
+  return mg_listing_check(mg_job_listing(job), error);
 }
 
 mg_status mg_job_find_vertices(mg_job *job, mg_vertex **vertices, size_t *count, mg_error *error) {
   return mg_vertices_of("output.vertices", job->settings.output.vertices, job->store, &job->budget,
                         vertices, count, error);
-}
-
-mg_status mg_job_open_rows(mg_job *job, mg_selection selection, mg_rows *rows, mg_error *error) {
-  const mg_outcome *outcome = mg_job_outcome(job);
-  selection.limits = outcome->limits;
-  selection.limit_count = outcome->limit_count;
-  if (selection.ranked && outcome->result.column_count > 1) {
-    MG_TRY(find_rank_column(job, &selection.by, error));
-    size_t own = selection.by;
-    selection.ascending = step_of_column(job, &own)->algorithm->flags & MG_ASCENDING && own == 1;
-  }
-  mg_vertex *vertices = NULL;
-  mg_status status = selection.single
-                         ? MG_OK
-                         : mg_job_find_vertices(job, &vertices, &selection.vertex_count, error);
-  selection.vertices = vertices;
-  if (!status) status = mg_rows_open(rows, &outcome->result, &selection, &job->env, error);
-  free(vertices);
-  return status;
 }

@@ -92,6 +92,13 @@ typedef struct {
  * keys, directed, duplicates, store and shard_edges apply, and must be set first. */
 MG_API mg_status mg_job_import(mg_job *job, const mg_edge_feed *feed, mg_error *error);
 
+struct ArrowArrayStream; /* see arrow.h */
+
+/* The same from a stream of Arrow batches, whose columns are guessed as a Parquet file's are. Of
+ * the [graph] keys, all apply but input, format, header, separator, comment, encoding and member.
+ * The stream is called, and its batches are released, on this thread. The caller still owns it. */
+MG_API mg_status mg_job_import_arrow(mg_job *job, struct ArrowArrayStream *stream, mg_error *error);
+
 /* ---- Working ---- */
 
 typedef struct {
@@ -111,9 +118,15 @@ MG_API mg_status mg_job_open(mg_job *job, mg_graph_info *info, mg_error *error);
  * set. The results last until the next run, or until a key outside [output] is set. */
 MG_API mg_status mg_job_run(mg_job *job, mg_error *error);
 
-/* ---- Changing the graph ---- */
+/* These two give a text that lasts until either is called again, or the job is freed. */
+/* The JSON report of the last mg_job_run(), however that ended. It is there as long as results
+ * would be. Its memory.peak is the whole process's. */
+MG_API mg_status mg_job_report(mg_job *job, const char **json, mg_error *error);
+/* Plans the run instead of making it, and gives what `mgrun plan` prints, which is worded for
+ * people and may change. It opens the graph if need be, and ends the last run's results. */
+MG_API mg_status mg_job_explain(mg_job *job, const char **text, mg_error *error);
 
-struct ArrowArrayStream;
+/* ---- Changing the graph ---- */
 
 /* Some edges: exactly one of `files`, `feed` and `stream`. */
 typedef struct {

@@ -13,6 +13,7 @@ typedef struct {
   mg_column_type type;
   const void *memory; /* all the elements; if NULL, they come from `array` */
   const void *array;
+  bool ascending; /* its smallest values are the best */
 } mg_result_column;
 
 typedef struct {

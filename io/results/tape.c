@@ -15,6 +15,20 @@ void mg_tape_close(mg_tape *tape) {
   *tape = (mg_tape){0};
 }
 
+mg_status mg_tape_move(mg_tape *to, mg_tape *from, mg_error *error) {
+  if (from->file.path) {
+    mg_page_cache_remove(from->file.cached);
+    from->file.cached = NULL;
+    MG_TRY(mg_file_limit_cache(&from->file, to->env->budget->page_cache, error));
+  }
+  memcpy(to->buffer, from->buffer, (from->count - from->spilled) * 8);
+  to->file = from->file;
+  to->spilled = from->spilled;
+  to->count = from->count;
+  *from = (mg_tape){.env = from->env, .buffer = from->buffer};
+  return MG_OK;
+}
+
 static mg_status spill(mg_tape *tape, mg_error *error) {
   if (!tape->file.path) MG_TRY(mg_file_scratch(&tape->file, tape->env, error));
   MG_TRY(mg_file_write(&tape->file, tape->buffer, BUFFER_WORDS * 8, tape->spilled * 8, error));

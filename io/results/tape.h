@@ -16,6 +16,8 @@ typedef struct {
 
 mg_status mg_tape_open(mg_tape *tape, const mg_env *env, mg_error *error);
 void mg_tape_close(mg_tape *tape);
+/* Gives the words of `from`, which is then empty, to an empty tape, of any environment. */
+mg_status mg_tape_move(mg_tape *to, mg_tape *from, mg_error *error);
 
 mg_status mg_tape_append(mg_tape *tape, const uint64_t *words, size_t count, mg_error *error);
 /* Words that were appended. Any thread may read while none appends. */

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "io/store/ids.h"
 #include "io/store/manifest.h"
@@ -148,6 +149,39 @@ mg_status mg_store_open(const char *path, mg_budget *budget, mg_store **store, m
     for (size_t part = 0; part < MG_PARTS; part++) mg_pair_close(&files[part]);
     if (attempt == OPEN_ATTEMPTS) return status;
   }
+}
+
+static mg_status share_column(opened *own, mg_part part, const mg_stored_column *column,
+                              mg_error *error) {
+  const mg_file *from = &column->chunks.file;
+  mg_file file = {.fd = fcntl(from->fd, F_DUPFD_CLOEXEC, 0)};
+  if (file.fd < 0) return mg_failed(error, errno, "cannot keep %s open", from->path);
+  file.path = strdup(from->path);
+  if (!file.path) {
+    (void)close(file.fd);
+    return mg_failed(error, ENOMEM, "cannot keep %s open", from->path);
+  }
+  own->columns[part] = *column;
+  own->columns[part].chunks.file = file;
+  return mg_file_limit_cache(&own->columns[part].chunks.file, own->budget->page_cache, error);
+}
+
+mg_status mg_store_share_columns(const mg_store *store, mg_budget *budget, mg_store **copy,
+                                 mg_error *error) {
+  static const mg_part parts[] = {MG_PART_IDS, MG_PART_ORDINALS, MG_PART_VERTICES};
+  opened *own;
+  MG_TRY(MG_TAKE(budget, own, 1, "the store", error));
+  own->budget = budget;
+  own->path = strdup(store->path);
+  own->store = (mg_store){.facts = store->facts, .path = own->path, .temporary = store->temporary};
+  mg_status status = own->path ? MG_OK : mg_failed(error, ENOMEM, "cannot keep the store open");
+  for (size_t i = 0; i < MG_COUNT(parts) && !status; i++)
+    status = share_column(own, parts[i], mg_store_column(store, parts[i]), error);
+  if (status)
+    mg_store_close(&own->store);
+  else
+    *copy = &own->store;
+  return status;
 }
 
 void mg_store_close(mg_store *store) {

@@ -41,6 +41,10 @@ typedef struct mg_store {
 /* Damage is MG_FAILED. What is not a store, or is one of a later format, is MG_INVALID. It writes
  * nothing and takes no lock, so a read-only mount serves. */
 mg_status mg_store_open(const char *path, mg_budget *budget, mg_store **store, mg_error *error);
+/* Another handle, for mg_store_close(), on an open store's ids, ordinals and vertices. It has no
+ * edges or degrees, and outlives the store and its budget. */
+mg_status mg_store_share_columns(const mg_store *store, mg_budget *budget, mg_store **copy,
+                                 mg_error *error);
 void mg_store_close(mg_store *store);
 
 /* Reads a property of `count` consecutive vertices. Any thread may call it. */

@@ -94,12 +94,9 @@ static mg_status write_record(const record *one, const mg_account *account, mg_e
 mg_status mg_records_write(const mg_session *session, mg_status status, mg_error *error) {
   mg_recorder *recorder = mg_job_recorder(session->job);
   mg_figures figures = *mg_job_figures(session->job);
-  bool stopped = status == MG_STOPPED || (status == MG_FAILED && error->cause == EPIPE);
-  mg_account account = {.job = session->job,
-                        .figures = &figures,
-                        .settings = mg_job_settings(session->job),
-                        .status = stopped ? "stopped" : (status == MG_OK ? "done" : "failed"),
-                        .problem = status == MG_OK || stopped ? NULL : error->message};
+  mg_account account = {
+      .job = session->job, .figures = &figures, .settings = mg_job_settings(session->job)};
+  mg_account_end(&account, status, error);
   if (recorder) account.timeline = mg_recorder_timeline(recorder);
   record records[RECORD_COUNT];
   list_records(session, records);
