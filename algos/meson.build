@@ -7,6 +7,7 @@ sources += files(
   'helpers/anderson.c', 'helpers/balls.c', 'helpers/basis.c', 'helpers/brandes.c',
   'helpers/contraction.c', 'helpers/dense.c', 'helpers/forest.c', 'helpers/hierarchy.c',
   'helpers/paths.c', 'helpers/ranks.c', 'helpers/sieve.c', 'helpers/simple.c', 'helpers/sizes.c',
+  'helpers/sweep_doubles.c', 'helpers/sweep_floats.c',
   'helpers/sweeps.c', 'helpers/triangle_count.c', 'helpers/weights.c',
 )
 

@@ -15,6 +15,11 @@ bool mg_worth_caching(const mg_plan *plan, uint32_t reads, bool repeats, bool di
          ((repeats || reads) && (disk_bound || plan->slow_disk));
 }
 
+bool mg_worth_decoding(const mg_plan *plan, uint32_t passes, bool repeats) {
+  return (plan->cache == MG_CACHE_AUTO || plan->cache == MG_CACHE_RAW) &&
+         passes >= (repeats ? 1 : HIDDEN_READS);
+}
+
 bool mg_cache_restarts(uint64_t held, uint64_t missing, uint64_t used, uint64_t size) {
   return missing > size - used && missing > held && held + missing <= size;
 }

@@ -18,6 +18,9 @@ bool mg_waits_for_disk(const mg_plan *plan, mg_pace pace);
  * too, and `disk_bound` that a pass has waited for the disk. */
 bool mg_worth_caching(const mg_plan *plan, uint32_t reads, bool repeats, bool disk_bound);
 
+/* Whether blocks that so many passes have decoded should now be kept decoded, given room. */
+bool mg_worth_decoding(const mg_plan *plan, uint32_t passes, bool repeats);
+
 /* Whether a full cache should start afresh for work that moves on through the store, as peeling
  * does. Of the bytes that the next pass wants, it has `held` and lacks `missing`. */
 bool mg_cache_restarts(uint64_t held, uint64_t missing, uint64_t used, uint64_t size);

@@ -14,8 +14,10 @@ uint32_t mg_most_extent_blocks(const mg_plan *plan, uint64_t blocks, bool cell);
 /* Whether an extent that is predicted to take `part` of a pass's `whole` time should be cut. */
 bool mg_extent_is_too_costly(double part, double whole, uint32_t evaluators);
 
+#define MG_NEAR_VERTICES 32768 /* their values are in the CPU's nearer caches */
+
 /* Whether a pull in place goes through a block vertex by vertex, when so many of its sampled
- * neighbours are among its own rows. That uses their new values, but cannot fetch far ahead. */
+ * neighbours are near its own rows. That uses their new values, but cannot fetch far ahead. */
 static inline bool mg_sweeps_by_vertex(uint32_t near, uint32_t sampled) {
   return 8 * near >= sampled;
 }

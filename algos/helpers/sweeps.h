@@ -16,6 +16,7 @@ typedef struct {
   double proportions[MG_ANDERSON_DEPTH + 1];
   double restarting; /* the rank that restarts in this sweep */
   size_t rank_uses;  /* arrays that come before those of the acceleration */
+  bool no_loops;     /* the last sweep met none, so the next need not look */
 } mg_sweeps;
 
 /* Declares as much acceleration as the budget has room for, beside `other_bytes` a vertex. */

@@ -20,6 +20,7 @@ struct mg_cache {
   bool ready;
   uint8_t *arena;
   size_t size;
+  size_t decoded_bytes; /* what the tables' decoded blocks may take, beside the arena */
   atomic_size_t used;
   atomic_bool full;
   uint64_t edge_bytes;
@@ -53,7 +54,13 @@ void mg_cache_remove_table(mg_cache *cache, const mg_extent_table *table) {
 }
 
 mg_codec mg_cache_codec(const mg_cache *cache) { return cache->codec; }
-uint64_t mg_cache_most_held(const mg_cache *cache) { return MG_MAX(cache->most_held, cache->used); }
+
+uint64_t mg_cache_most_held(const mg_cache *cache) {
+  uint64_t held = cache->used;
+  for (const mg_extent_table *table = cache->tables; table; table = table->next_cached)
+    held += mg_decoded_blocks_used(table->decoded);
+  return MG_MAX(cache->most_held, held);
+}
 
 /* ---- Its memory ---- */
 
@@ -98,12 +105,18 @@ static bool make_ready(mg_cache *cache) {
 
 static void empty(mg_cache *cache) {
   cache->most_held = mg_cache_most_held(cache);
-  for (mg_extent_table *table = cache->tables; table; table = table->next_cached)
+  for (mg_extent_table *table = cache->tables; table; table = table->next_cached) {
     for (uint32_t i = 0; i < table->count; i++) {
       mg_extent *extent = &table->extents[i];
       if (extent->at.cached) mg_extent_evict(extent);
       extent->at.packed = NULL;
+      extent->at.decoded = false;
     }
+    mg_decoded_blocks_close(table->decoded, cache->budget);
+    table->decoded = NULL;
+    table->full_passes = 0;
+  }
+  cache->decoded_bytes = 0;
   cache->used = 0;
   cache->full = false;
 }
@@ -139,6 +152,19 @@ void mg_cache_admit(mg_cache *cache, mg_extent *extent) {
   if (!make_ready(cache) || cache->codec != MG_CACHE_RAW) return;
   extent->at.memory = claim(cache, mg_extent_bytes(extent));
   extent->at.cached = extent->at.memory;
+}
+
+void mg_cache_offer_decoding(mg_cache *cache, mg_extent_table *table, bool repeats) {
+  if (table->decoded || !mg_worth_decoding(cache->plan, table->full_passes++, repeats) ||
+      !make_ready(cache) || cache->size < cache->edge_bytes)
+    return;
+  size_t bytes = mg_decoded_blocks_bytes(table->set);
+  if (cache->size + cache->decoded_bytes + bytes > cache->plan->cache_bytes ||
+      bytes + MG_PAGE > mg_cache_spare_room(cache))
+    return;
+  mg_error error;
+  mg_status status = mg_decoded_blocks_open(table->set, cache->budget, &table->decoded, &error);
+  if (mg_halt_check(cache->halt, status, &error)) cache->decoded_bytes += bytes;
 }
 
 void mg_cache_follow(mg_cache *cache, const mg_extent_table *table, const uint64_t *wanted) {

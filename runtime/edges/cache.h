@@ -29,6 +29,10 @@ size_t mg_cache_spare_room(const mg_cache *cache);
  * has room. */
 void mg_cache_admit(mg_cache *cache, mg_extent *extent);
 
+/* Before a pass that decodes every block of the table: gives it room to keep them so, if the cache
+ * can hold them beside all stored edges. `repeats` says that more such passes are to come. */
+void mg_cache_offer_decoding(mg_cache *cache, mg_extent_table *table, bool repeats);
+
 /* Whether a discharger should pack an extent that is about to be loaded whole. */
 bool mg_cache_wants_packing(mg_cache *cache, const mg_extent *extent);
 /* For a discharger: keeps a compressed copy. For an evaluator: restores the extent from it. */

@@ -12,6 +12,11 @@ mg_status mg_extent_decode(const mg_extent *extent, uint64_t block, mg_decoded *
 mg_status mg_extent_open(const mg_extent *extent, uint64_t block, mg_decoded *decoded,
                          mg_page_reader *reader, mg_error *error);
 
+/* All rows of a block, as a kernel sees them: from the decoded blocks if it is among them, else
+ * decoded into `scratch`. Its weights, if it has any, are widened into `weights`. */
+mg_status mg_extent_block(const mg_extent *extent, uint64_t block, mg_decoded *scratch,
+                          double *weights, mg_block *rows, mg_error *error);
+
 /* The failure of a block whose contents are not where the index puts them. */
 mg_status mg_block_disagrees(const mg_extent *extent, uint64_t block, mg_error *error);
 

@@ -5,6 +5,7 @@
 #define MG_RUNTIME_EDGES_EXTENT_H
 
 #include "io/store/edge_set.h"
+#include "runtime/edges/decoded_blocks.h"
 #include "runtime/pipeline/buffers.h"
 #include "sched/disk.h"
 #include "sched/states.h"
@@ -17,7 +18,8 @@ typedef struct {
   mg_buffer *buffer;  /* that `memory` is in, or NULL */
   const void *packed; /* a compressed copy in the cache, or NULL */
   uint32_t packed_size;
-  bool cached; /* `memory` is its own place in the cache */
+  bool cached;  /* `memory` is its own place in the cache */
+  bool decoded; /* all its blocks are among the table's decoded ones */
 } mg_residence;
 
 typedef struct {
@@ -46,7 +48,11 @@ struct mg_extent_table {
   uint32_t count, room;
   /* A bit a block: it is in its extent's memory; it has been checked since it was read. */
   uint64_t *valid, *checked;
-  mg_extent_table *next_cached; /* the cache's own */
+
+  /* The cache's own. */
+  mg_extent_table *next_cached;
+  mg_decoded_blocks *decoded; /* or NULL */
+  uint32_t full_passes;       /* that decoded every block */
 };
 
 /* Makes a table with no extents yet. Close it even after a failure. */

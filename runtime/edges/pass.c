@@ -20,6 +20,11 @@ static uint64_t wanted_blocks(const mg_pass *pass, const mg_extent *extent) {
                          : extent->blocks;
 }
 
+/* Such an extent needs none of its stored bytes. */
+static bool is_decoded(const mg_pass *pass, const mg_extent *extent) {
+  return pass->decodes && extent->at.decoded && !pass->table->weight_bytes;
+}
+
 /* ---- A task's stages ---- */
 
 static mg_status evaluate(mg_task *task, uint32_t evaluator, mg_error *error) {
@@ -48,6 +53,8 @@ static void retire(mg_task *task) {
   pass->seconds += task->seconds;
   pass->retired_count++;
   extent->under_way = false;
+  extent->at.decoded |=
+      pass->decodes && pass->table->decoded && !pass->selection && !mg_halted(dispatcher->halt);
   mg_pass_facts facts = facts_of(pass);
   mg_learner_observe(dispatcher->learner, &facts, extent, task->cpu_seconds);
   if (pass->retired && !mg_halted(dispatcher->halt)) pass->retired(pass->context, extent);
@@ -59,6 +66,7 @@ static void retire(mg_task *task) {
 /* Only a pass over all blocks can show that the evaluators wait for the disk. */
 static bool worth_caching(const mg_pass *pass, const mg_extent *extent) {
   mg_dispatcher *dispatcher = pass->dispatcher;
+  if (pass->decodes && pass->table->decoded && !pass->selection) return pass->table->weight_bytes;
   if (!dispatcher->disk_bound && !pass->selection && (pass->repeats || extent->visits)) {
     mg_pace pace = {
         .extents = pass->retired_count, .busy = pass->seconds, .elapsed = mg_now() - pass->began};
@@ -101,7 +109,7 @@ static mg_traffic spared(const mg_pass *pass, const mg_extent *extent, uint64_t 
   if (pass->selection && pass->selection->filtered)
     ruled_out = mg_bits_count(pass->selection->ruled_out, range.first, range.end);
   ruled_out = MG_MIN(ruled_out, unread);
-  bool from_cache = held && (extent->at.cached || extent->at.packed);
+  bool from_cache = held && (extent->at.cached || extent->at.packed || is_decoded(pass, extent));
   return (mg_traffic){.cached_bytes = from_cache ? held : 0,
                       .cache_hits = from_cache,
                       .skipped_bloom = ruled_out * bytes / blocks,
@@ -117,7 +125,8 @@ static void submit(mg_pass *pass, mg_extent *extent) {
   task->subject = extent;
   task->state = &extent->state;
   task->retire = retire;
-  uint64_t read = wanted ? load(pass, extent, task, wanted == extent->blocks) : 0;
+  uint64_t read =
+      wanted && !is_decoded(pass, extent) ? load(pass, extent, task, wanted == extent->blocks) : 0;
   task->traffic = spared(pass, extent, wanted, read);
   if (pass->writes) task->bytes = mg_pipeline_lend(pipeline, task, NULL)->bytes;
   extent->visits += wanted > 0;
@@ -184,7 +193,7 @@ static mg_interleaving take_first_turns(mg_pass *pass) {
       extent->turn = TURN_TAKEN;
       mg_pass_take_turn(pass, extent);
     } else {
-      extent->turn = is_cached(extent) ? TURN_CACHED : TURN_ON_DISK;
+      extent->turn = is_cached(extent) || is_decoded(pass, extent) ? TURN_CACHED : TURN_ON_DISK;
       ++*(extent->turn == TURN_CACHED ? &rest.cached : &rest.on_disk);
     }
   }
@@ -208,6 +217,7 @@ void mg_pass_run(mg_pass *pass) {
   const mg_extent_table *table = pass->table;
   double began = mg_now();
   bool full = !pass->selection;
+  if (full && pass->decodes) mg_cache_offer_decoding(dispatcher->cache, pass->table, pass->repeats);
   for (uint32_t i = 0; i < table->count; i++) wake_if_wanted(pass, &table->extents[i]);
   mg_pass_facts facts = facts_of(pass);
   bool fixed = pass->ordered || (pass->steady && dispatcher->schedule->policy != MG_POLICY_LEARNED);

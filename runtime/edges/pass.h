@@ -36,6 +36,7 @@ typedef struct {
   const mg_selection *selection; /* NULL wants every block */
   const uint64_t *active;        /* if given, the rows to work on, for the cost model */
   bool every_extent;             /* `work` is called even where no block is wanted */
+  bool decodes;                  /* `work` gets each wanted block through mg_extent_block() */
   bool ordered;                  /* one extent at a time, ascending */
   bool steady;        /* in the same order as the last pass, as far as the cache allows */
   bool repeats;       /* rounds to come will want the same blocks */

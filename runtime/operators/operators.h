@@ -67,6 +67,15 @@ static inline mg_block mg_evaluator_rows(mg_evaluator *evaluator, const mg_exten
   return block;
 }
 
+/* Decodes a block, unless it is kept decoded, and gives its rows likewise. */
+static inline mg_status mg_evaluator_block(mg_evaluator *evaluator, const mg_extent *extent,
+                                           uint64_t number, mg_block *block, mg_error *error) {
+  MG_TRY(mg_extent_block(extent, number, &evaluator->decoded, evaluator->weights, block, error));
+  block->worker = evaluator->index;
+  block->sums = evaluator->sums;
+  return MG_OK;
+}
+
 /* Whether an evaluator that began on an extent then, and has made so many passes, may make another.
  */
 bool mg_operator_may_reenter(const mg_operators *operators, const mg_extent *extent,

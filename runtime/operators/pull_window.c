@@ -83,7 +83,7 @@ static void choose_by_filters(mg_pulling *pull) {
 void mg_pull_window(mg_pulling *pull) {
   const mg_operators *operators = pull->mapping.operators;
   pull->pass.work = pull_extent;
-  pull->pass.every_extent = true;
+  pull->pass.every_extent = pull->pass.decodes = true;
   if (pull->op->flags & MG_SKIP_ZEROS && operators->schedule->filters) choose_by_filters(pull);
   submit_unowned(pull);
   mg_pass_run(&pull->pass);

@@ -3,7 +3,7 @@
 
 #include "sched/cutting.h"
 
-#define SAMPLED_EDGES 128 /* of a block, to see how many neighbours are among its rows */
+#define SAMPLED_EDGES 128 /* of a block, to see how many neighbours are near its rows */
 
 /* Some rows of a block, counted from vertex `base`. */
 static mg_block part_of(const mg_block *block, mg_range rows, mg_vertex base,
@@ -45,8 +45,8 @@ mg_status mg_pull_gather(const mg_pulling *pull, mg_evaluator *evaluator, const 
                          const void *source, mg_vertex base, void *accumulators, mg_error *error) {
   mg_mapping_reset(&pull->mapping, mg_seams_of(pull, extent), 2);
   for (uint64_t b = extent->first_block; b < extent->first_block + extent->blocks; b++) {
-    MG_TRY(mg_extent_decode(extent, b, &evaluator->decoded, error));
-    mg_block block = mg_evaluator_rows(evaluator, extent);
+    mg_block block;
+    MG_TRY(mg_evaluator_block(evaluator, extent, b, &block, error));
     mg_range rows = process_seams(pull, evaluator, extent, &block, source);
     process(pull, evaluator, &block, rows, source, base, accumulators);
   }
@@ -66,8 +66,8 @@ typedef struct {
 
 static bool worth_sweeping(const finishing *work, const mg_block *block, mg_range rows) {
   if (!work->pull->op->sweep || !work->pull->mapping.in_place) return false;
-  uint32_t first = block->row[rows.first] - work->left.held.first;
-  uint32_t span = block->row[rows.end - 1] - block->row[rows.first];
+  uint32_t first = block->row[rows.first] - work->left.held.first - MG_NEAR_VERTICES;
+  uint32_t span = block->row[rows.end - 1] - block->row[rows.first] + 2 * MG_NEAR_VERTICES;
   const uint32_t *neighbour = block->neighbour + block->begin[rows.first];
   uint32_t edges = block->end[rows.end - 1] - block->begin[rows.first];
   uint32_t sampled = MG_MIN(edges, SAMPLED_EDGES);
@@ -120,11 +120,10 @@ static void finish_rows(finishing *work, const mg_block *block, mg_range rows) {
           block->row[rows.end], work->left.accumulators);
 }
 
-static void look_for_active_source(const mg_pulling *pull, uint64_t block,
-                                   const mg_decoded *decoded) {
+static void look_for_active_source(const mg_pulling *pull, uint64_t block, const mg_block *rows) {
   if (mg_selection_was_useful(pull->pass.selection, block)) return;
-  for (uint32_t e = 0; e < decoded->edges; e++)
-    if (!mg_source_is_zero(&pull->op->source->storage, decoded->neighbour[e])) {
+  for (uint32_t e = 0; e < rows->end[rows->count - 1]; e++)
+    if (!mg_source_is_zero(&pull->op->source->storage, rows->neighbour[e])) {
       mg_selection_note_useful(pull->pass.selection, block);
       return;
     }
@@ -151,9 +150,9 @@ mg_status mg_pull_finish(const mg_pulling *pull, mg_evaluator *evaluator, const 
   }
   for (uint64_t b = extent->first_block; b < extent->first_block + extent->blocks; b++) {
     if (!mg_pass_wants(&pull->pass, b)) continue;
-    MG_TRY(mg_extent_decode(extent, b, &evaluator->decoded, error));
-    if (pull->pass.selection) look_for_active_source(pull, b, &evaluator->decoded);
-    mg_block block = mg_evaluator_rows(evaluator, extent);
+    mg_block block;
+    MG_TRY(mg_evaluator_block(evaluator, extent, b, &block, error));
+    if (pull->pass.selection) look_for_active_source(pull, b, &block);
     mg_range rows = process_seams(pull, evaluator, extent, &block, targets.source);
     if (!rows_are_left(&work, &block, rows)) return mg_block_disagrees(extent, b, error);
     finish_rows(&work, &block, rows);

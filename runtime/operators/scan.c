@@ -99,8 +99,14 @@ static mg_status scan_parts(const scanning *scan, mg_evaluator *evaluator, const
                             uint64_t b, mg_error *error) {
   const mg_scan_op *op = scan->op;
   mg_page_reader reader;
+  mg_block block;
+  if (scan->pass.decodes) {
+    MG_TRY(mg_evaluator_block(evaluator, extent, b, &block, error));
+    visit_rows(scan, evaluator, &block, (mg_range){0, block.count});
+    return MG_OK;
+  }
   MG_TRY(mg_extent_open(extent, b, &evaluator->decoded, &reader, error));
-  mg_block block = mg_evaluator_rows(evaluator, extent);
+  block = mg_evaluator_rows(evaluator, extent);
   mg_range rows = {0, block.count};
   if (op->end)
     rows = (mg_range){mg_count_below(block.row, block.count, op->first),
@@ -147,8 +153,8 @@ typedef struct {
 } visit;
 
 static mg_status scan_whole_rows(const scanning *scan, visit *at, uint64_t b, mg_error *error) {
-  MG_TRY(mg_extent_decode(at->extent, b, &at->evaluator->decoded, error));
-  mg_block block = mg_evaluator_rows(at->evaluator, at->extent);
+  mg_block block;
+  MG_TRY(mg_evaluator_block(at->evaluator, at->extent, b, &block, error));
   mg_range rows = {block.continued, block.count};
   if (rows.first && at->row->open) {
     MG_TRY(mg_long_row_extend(at->row, scan->op, &block, 0, error));
@@ -292,6 +298,7 @@ static void make_passes(scanning *scan) {
   scan->pass = pass_for(scan, "scan");
   scan->pass.ordered = op->flags & MG_ORDERED;
   scan->pass.active = scan->rows;
+  scan->pass.decodes = !scan->rows && !op->pick && !op->end;
   if (scan->rows)
     choose_blocks(scan);
   else if (op->end)
