@@ -7,4 +7,4 @@ shared += files('graphs.c', 'trial.c')
 test('algos_manual', find_program('/usr/bin/python3', 'python3'),
   args: ['-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_manual.py')],
   env: {'MGRUN': mgrun.full_path(), 'CC': ' '.join(cc.cmd_array()), 'PYTHONDONTWRITEBYTECODE': '1'},
-  depends: mgrun, suite: ['algos', 'plain'])
+  depends: mgrun, suite: ['algos', 'cli', 'plain'])

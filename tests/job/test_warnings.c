@@ -142,6 +142,8 @@ static void a_store_repeats_its_warnings(void **state) {
   sandbox *box = *state;
   mg_job *job = job_on_doubtful_store(box, false);
   heard ears = {0};
+  /* A host without io_uring would add a notice. */
+  assert_ok(box, mg_job_set(job, "pipeline.backend", "pread", &box->error));
   listen_to(box, job, &ears);
   assert_ok(box, mg_job_open(job, NULL, &box->error));
   assert_ok(box, mg_job_verify(job, &box->error));

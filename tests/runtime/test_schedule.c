@@ -151,6 +151,8 @@ static void passes_follow_the_learned_order(void **state) {
   open_streamed(&t, *state, SKEWED_GRAPH, NULL);
   assert_ok(t.box, mg_job_set_algorithm(t.job, &algorithm, &t.box->error));
   trial_set(&t, "run.threads", "1");
+  trial_set(&t, "pipeline.backend", "pread"); /* with one loader, reads end in their order */
+  trial_set(&t, "pipeline.loaders", "1");
   trial_set(&t, "schedule.skip", "false");
   trial_set(&t, "schedule.policy", "sequential");
   assert_false(measure(&t).learned);
