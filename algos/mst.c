@@ -2,7 +2,7 @@
  *
  * Result: its edges, lightest first, each with the smaller id as the source.
  * Method: Kruskal's, as in CLIP: take the edges in order of weight, and keep each that joins two
- * trees. Without weights any order will do, and nothing is sorted.
+ * trees. Without weights any order will do, and nothing is sorted. A round takes a part of them.
  * Cost: one sort, kept for later runs, and one pass; 8 bytes a vertex. */
 #include <math.h>
 
@@ -12,24 +12,40 @@
 
 #define SHRINK 0x1p-64 /* no forest has so many edges that its weights, times this, overflow */
 
+/* A round has edges enough to be worth a checkpoint, and few enough to end soon after a stop. */
+enum { LEAST_ROUND_EDGES = 2048, MOST_ROUND_EDGES = 1 << 24, USUAL_ROUNDS = 16 };
+
 typedef struct {
-  mg_run *run;
-  mg_edges *edges;
-  mg_array *forest, *ordinals;
-  uint32_t *parent;
-  const uint32_t *ordinal;
   double count, weight;
   double shrunk_weight; /* for when negative weights overflow before positive ones cancel them */
   mg_edge heaviest;     /* by magnitude */
+} totals;
+
+typedef struct {
+  mg_run *run;
+  mg_edges *edges, *lightest_first;
+  mg_array *forest, *ordinals;
+  uint32_t *parent;
+  const uint32_t *ordinal;
+  totals kept;
 } mst;
 
 static void setup(mg_run *run, void *state) {
   mst *m = state;
   m->run = run;
   m->edges = mg_neighbours_new(run, mg_is_weighted(run) ? MG_WEIGHTS : 0);
-  m->forest = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
+  m->forest = mg_array_new(run, sizeof(uint32_t), 0);
   m->ordinals = mg_array_new(run, sizeof(uint32_t), MG_TRANSIENT);
-  mg_needs_memory(run);
+  mg_keep(run, &m->kept, sizeof m->kept);
+  mg_keep_rows(run);
+  mg_column(run, "source", MG_COLUMN_ORDINAL, NULL);
+  mg_column(run, "target", MG_COLUMN_ORDINAL, NULL);
+  mg_column(run, "weight", MG_COLUMN_F64, NULL);
+}
+
+static void start(mg_run *run, void *state) {
+  uint32_t *parent = mg_array_data(run, ((mst *)state)->forest);
+  for (mg_vertex v = 0, n = mg_vertex_count(run); parent && v < n; v++) parent[v] = v;
 }
 
 /* Of an edge's two entries, the one in the lower vertex's row stands for it. */
@@ -45,10 +61,11 @@ static void keep_edge(mst *m, mg_vertex u, mg_vertex v, double weight) {
   uint32_t b = m->ordinal[v];
   mg_cell row[] = {{.integer = a < b ? a : b}, {.integer = a < b ? b : a}, {.real = weight}};
   mg_emit(m->run, row, 3);
-  m->count += 1;
-  m->weight += weight;
-  m->shrunk_weight += weight * SHRINK;
-  if (fabs(weight) > fabs(m->heaviest.weight)) m->heaviest = (mg_edge){u, v, weight};
+  totals *t = &m->kept;
+  t->count += 1;
+  t->weight += weight;
+  t->shrunk_weight += weight * SHRINK;
+  if (fabs(weight) > fabs(t->heaviest.weight)) t->heaviest = (mg_edge){u, v, weight};
 }
 
 static void join_trees(void *context, const mg_block *block) {
@@ -60,6 +77,32 @@ static void join_trees(void *context, const mg_block *block) {
       if (u < v && mg_unite(m->parent, u, v))
         keep_edge(m, u, v, block->weight ? block->weight[e] : 1);
     }
+}
+
+static void open_edges(mg_run *run, mst *m) {
+  mg_view_op sorting = {sizeof sorting, m->edges,   by_weight,       NULL,
+                        true,           MG_WEIGHTS, "lightest-first"};
+  m->lightest_first = mg_is_weighted(run) ? mg_view(run, &sorting) : m->edges;
+  mg_load(run, m->ordinals, MG_ORDINAL);
+  m->ordinal = mg_array_data(run, m->ordinals);
+  m->parent = mg_array_data(run, m->forest);
+}
+
+static bool step(mg_run *run, void *state) {
+  mst *m = state;
+  if (!m->lightest_first) open_edges(run, m);
+  uint64_t edges = mg_edges_size(m->lightest_first);
+  uint64_t rounds = edges / LEAST_ROUND_EDGES + 1;
+  if (rounds > USUAL_ROUNDS) rounds = USUAL_ROUNDS + edges / MOST_ROUND_EDGES;
+  mg_scan_op scan = {sizeof scan,
+                     m->lightest_first,
+                     join_trees,
+                     m,
+                     .flags = MG_ORDERED,
+                     .part = (uint32_t)mg_round(run),
+                     .parts = (uint32_t)rounds};
+  mg_set_progress(run, (scan.part + 1.0) / scan.parts);
+  return mg_scan(run, &scan) && scan.part + 1 < scan.parts;
 }
 
 /* In a directed graph, the forest's edge stands for the lighter of the two arcs, so find that. */
@@ -78,26 +121,11 @@ static void refuse_overflow(mg_run *run, mg_edge edge) {
 }
 
 static void finish(mg_run *run, void *state) {
-  mst *m = state;
-  mg_edges *lightest_first = m->edges;
-  if (mg_is_weighted(run))
-    lightest_first = mg_view(run, &(mg_view_op){sizeof(mg_view_op), m->edges, by_weight, NULL, true,
-                                                MG_WEIGHTS, "lightest-first"});
-  mg_load(run, m->ordinals, MG_ORDINAL);
-  m->ordinal = mg_array_data(run, m->ordinals);
-  m->parent = mg_array_data(run, m->forest);
-  if (!mg_running(run)) return;
-  for (mg_vertex v = 0, n = mg_vertex_count(run); v < n; v++) m->parent[v] = v;
-
-  mg_column(run, "source", MG_COLUMN_ORDINAL, NULL);
-  mg_column(run, "target", MG_COLUMN_ORDINAL, NULL);
-  mg_column(run, "weight", MG_COLUMN_F64, NULL);
-  mg_scan(run,
-          &(mg_scan_op){sizeof(mg_scan_op), lightest_first, join_trees, m, .flags = MG_ORDERED});
-  if (isinf(m->weight)) m->weight = m->shrunk_weight / SHRINK;
-  if (isinf(m->weight)) refuse_overflow(run, m->heaviest);
-  mg_summary(run, "edges", m->count);
-  mg_summary(run, "weight", m->weight);
+  const totals *t = &((mst *)state)->kept;
+  double weight = isinf(t->weight) ? t->shrunk_weight / SHRINK : t->weight;
+  if (isinf(weight)) refuse_overflow(run, t->heaviest);
+  mg_summary(run, "edges", t->count);
+  mg_summary(run, "weight", weight);
 }
 
 const mg_algorithm mg_algorithm_mst = {
@@ -108,5 +136,7 @@ const mg_algorithm mg_algorithm_mst = {
     .flags = MG_TABLE,
     .state_size = sizeof(mst),
     .setup = setup,
+    .start = start,
+    .step = step,
     .finish = finish,
 };

@@ -4,7 +4,7 @@
  * end. A step's random number is a hash of the seed, the walk and the step, so nothing else
  * matters.
  * Method: walkers wait at their vertices, and a loaded shard moves all that wait in it for as long
- * as they stay in it. They go in batches, as many as the budget holds the paths of.
+ * as they stay in it. A round takes a batch of them, whose paths the budget holds.
  * With `p` or `q` a step is drawn by rejection, and a walker that needs to know whether its last
  * vertex has an edge to the one drawn goes back there to look.
  * Cost: at most a pass over the out-edges for each step of each batch, and far less where walks
@@ -15,7 +15,8 @@
 #include "helpers/simple.h"
 #include "helpers/weights.h"
 
-enum { MILESTONES = 1024 }; /* running sums noted along a weighted row, to search it by */
+enum { MILESTONES = 1024 };     /* running sums noted along a weighted row, to search it by */
+enum { LEAST_BATCH = 1 << 16 }; /* walkers, where memory has room for them */
 
 typedef struct {
   uint32_t next; /* waiting at the same vertex, or MG_NONE */
@@ -39,6 +40,8 @@ typedef struct {
   uint32_t *queue;
   uint64_t *occupied_bits;
   char *walkers;
+  mg_cell *line;
+  size_t batch;   /* the most walkers in one */
   uint64_t first; /* the number of the batch's first walk */
 } walks;
 
@@ -66,6 +69,9 @@ static void setup(mg_run *run, void *state) {
   /* A batch costs some work for every vertex, which a byte a vertex of walkers outweighs. */
   size_t least = w->line_bytes + w->walker_bytes + mg_vertex_count(run);
   mg_reserve(run, least, least + (w->total < MG_NONE ? w->total : MG_NONE) * w->walker_bytes);
+  mg_keep(run, &w->first, sizeof w->first);
+  mg_keep_rows(run);
+  mg_column(run, "vertex", MG_COLUMN_VERTEX, NULL);
 }
 
 static inline walker *walker_at(const walks *w, uint32_t index) {
@@ -239,7 +245,8 @@ static bool walk_batch(mg_run *run, walks *w, uint32_t count) {
   return true;
 }
 
-static bool emit_batch(mg_run *run, const walks *w, uint32_t count, mg_cell *line) {
+static bool emit_batch(mg_run *run, const walks *w, uint32_t count) {
+  mg_cell *line = w->line;
   for (uint32_t i = 0; i < count; i++) {
     const walker *one = walker_at(w, i);
     for (uint32_t step = 0; step <= one->steps; step++) line[step].integer = one->path[step];
@@ -248,26 +255,39 @@ static bool emit_batch(mg_run *run, const walks *w, uint32_t count, mg_cell *lin
   return true;
 }
 
-static void finish(mg_run *run, void *state) {
-  walks *w = state;
+/* Each batch reads the edges again. If they are in memory, a walker for every other vertex repays
+ * that, and small batches give more checkpoints. */
+static size_t batch_size(mg_run *run, const walks *w) {
+  size_t most = mg_edges_fit_in_memory(run, 0) ? mg_vertex_count(run) / 2 + LEAST_BATCH : MG_NONE;
+  size_t fitting = mg_alloc_room(run) / w->walker_bytes;
+  return fitting < most ? fitting : most;
+}
+
+static bool prepare(mg_run *run, walks *w) {
   mg_load(run, w->queues, MG_ORDINAL);
   w->queue = mg_array_data(run, w->queues);
   w->occupied_bits = mg_set_bits(run, w->occupied);
   mg_vertex *start = mg_array_data(run, w->starts);
-  mg_cell *line = mg_alloc(run, w->line_bytes);
-  size_t batch = mg_alloc_room(run) / w->walker_bytes;
-  if (batch > MG_NONE) batch = MG_NONE;
-  w->walkers = mg_alloc(run, batch * w->walker_bytes);
-  if (!mg_running(run)) return;
+  w->line = mg_alloc(run, w->line_bytes);
+  w->batch = batch_size(run, w);
+  w->walkers = mg_alloc(run, w->batch * w->walker_bytes);
+  if (!mg_running(run)) return false;
   for (mg_vertex v = 0, n = mg_vertex_count(run); v < n; v++) start[w->queue[v]] = v;
+  return true;
+}
 
-  mg_column(run, "vertex", MG_COLUMN_VERTEX, NULL);
-  for (w->first = 0; w->first < w->total; w->first += batch) {
-    uint32_t count = (uint32_t)(w->total - w->first < batch ? w->total - w->first : batch);
-    if (!walk_batch(run, w, count) || !emit_batch(run, w, count, line)) return;
-    mg_set_progress(run, (double)(w->first + count) / (double)w->total);
-  }
-  mg_summary(run, "walks", (double)w->total);
+static bool step(mg_run *run, void *state) {
+  walks *w = state;
+  if (w->first == w->total || (!w->walkers && !prepare(run, w))) return false;
+  uint32_t count = (uint32_t)(w->total - w->first < w->batch ? w->total - w->first : w->batch);
+  if (!walk_batch(run, w, count) || !emit_batch(run, w, count)) return false;
+  w->first += count;
+  mg_set_progress(run, (double)w->first / (double)w->total);
+  return w->first < w->total;
+}
+
+static void finish(mg_run *run, void *state) {
+  mg_summary(run, "walks", (double)((const walks *)state)->total);
 }
 
 static const mg_key keys[] = {
@@ -293,5 +313,6 @@ const mg_algorithm mg_algorithm_walks = {
     .flags = MG_TABLE | MG_RAGGED,
     .state_size = sizeof(walks),
     .setup = setup,
+    .step = step,
     .finish = finish,
 };

@@ -88,19 +88,6 @@ static mg_status parse_value(mg_key_value *value, const char *folder, mg_error *
   }
 }
 
-/* A required vertex may be given as a list, under the key's plural: `sources` for `source`. */
-static bool is_needed(const mg_keys *keys, const mg_key *key) {
-  if (!key->required || key->fallback) return false;
-  size_t length = strlen(key->name);
-  for (size_t i = 0; key->type == MG_KEY_VERTEX && i < keys->algorithm->key_count; i++) {
-    const mg_key *list = keys->values[i].key;
-    if (list->type == MG_KEY_VERTICES && keys->values[i].count &&
-        !strncmp(list->name, key->name, length) && !strcmp(list->name + length, "s"))
-      return false;
-  }
-  return true;
-}
-
 static mg_status ask_for(const mg_algorithm *algorithm, const mg_key_value *value,
                          mg_error *error) {
   const mg_key *key = value->key;
@@ -122,6 +109,18 @@ static mg_status take_value(const mg_entry *entry, mg_key_value *value, mg_error
                   error);
 }
 
+static mg_status check_presence(const mg_algorithm *algorithm, const mg_key_value *value,
+                                size_t step, const mg_entry *entries, mg_error *error) {
+  const mg_key *key = value->key;
+  bool given = mg_entry_for_step(entries, step, key->name);
+  bool replaced = key->alternative && mg_entry_for_step(entries, step, key->alternative);
+  if (given && replaced)
+    return mg_invalid(error, "%s and " MG_ALGORITHM_PREFIX "%s say the same thing to %s. Keep one.",
+                      value->name, key->alternative, algorithm->name);
+  bool missing = key->required && !key->fallback && !given && !replaced;
+  return missing ? ask_for(algorithm, value, error) : MG_OK;
+}
+
 mg_status mg_keys_open(const mg_algorithm *algorithm, size_t step, const mg_entry *entries,
                        mg_keys **keys, mg_error *error) {
   *keys = calloc(1, sizeof **keys + algorithm->key_count * sizeof(mg_key_value));
@@ -132,11 +131,8 @@ mg_status mg_keys_open(const mg_algorithm *algorithm, size_t step, const mg_entr
     const mg_entry *entry = mg_entry_for_step(entries, step, algorithm->keys[i].name);
     MG_TRY(take_value(entry, &(*keys)->values[i], error));
   }
-  for (size_t i = 0; i < algorithm->key_count; i++) {
-    const mg_key_value *value = &(*keys)->values[i];
-    if (!mg_entry_for_step(entries, step, value->key->name) && is_needed(*keys, value->key))
-      return ask_for(algorithm, value, error);
-  }
+  for (size_t i = 0; i < algorithm->key_count; i++)
+    MG_TRY(check_presence(algorithm, &(*keys)->values[i], step, entries, error));
   return MG_OK;
 }
 

@@ -150,8 +150,27 @@ void mg_list_up_to(mg_run *run, const char *column, double most) {
   outcome->limit_count = 1;
 }
 
+void mg_keep_rows(mg_run *run) {
+  mg_outcome *outcome = early_outcome_for(run, __func__);
+  if (!outcome || outcome->keeps_rows) return;
+  mg_result *result = &outcome->result;
+  if (mg_run_stage(run) != MG_IN_SETUP || !(result->flags & MG_TABLE)) {
+    mg_refuse(run, "%s: mg_keep_rows() needs the flag MG_TABLE, and to be called in setup",
+              mg_run_context(run)->algorithm->name);
+    return;
+  }
+  outcome->keeps_rows = true;
+  mg_run_keep_tape(run, &result->table);
+  mg_keep(run, &result->table_rows, sizeof result->table_rows);
+  mg_keep(run, &result->table_cells, sizeof result->table_cells);
+  mg_keep(run, &result->widest_row, sizeof result->widest_row);
+  mg_keep(run, &result->longest_text, sizeof result->longest_text);
+}
+
 bool mg_emit(mg_run *run, const mg_cell *cells, size_t count) {
-  mg_outcome *outcome = outcome_for(run, __func__);
+  bool kept = run && mg_running(run) && mg_caller_of(run)->outcome->keeps_rows &&
+              mg_run_stage(run) != MG_IN_SETUP;
+  mg_outcome *outcome = kept ? mg_caller_of(run)->outcome : outcome_for(run, __func__);
   if (!outcome) return false;
   mg_error error;
   mg_status status = outcome->result.flags & MG_TABLE

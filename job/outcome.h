@@ -11,7 +11,7 @@ struct mg_outcome {
   mg_result result;
   size_t summary_count;
   mg_summary_entry *summary; /* each entry's values and name are one allocation */
-  bool named_in_setup;
+  bool named_in_setup, keeps_rows;
   size_t rank_column; /* or 0 for the first after `vertex` */
   bool offers_sizes;  /* its algorithm has the key `sizes` */
   size_t limit_count;

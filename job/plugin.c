@@ -55,6 +55,13 @@ static mg_status check_interface(const mg_algorithm *algorithm, const char *what
                     what, algorithm->interface, MG_INTERFACE);
 }
 
+static bool lacks_its_alternative(const mg_key *keys, size_t count, size_t index) {
+  const char *name = keys[index].alternative;
+  for (size_t i = 0; name && i < count; i++)
+    if (i != index && !strcmp(keys[i].name, name)) return false;
+  return name;
+}
+
 static mg_status copy_keys(const mg_algorithm *given, const char *what, mg_key *keys,
                            mg_error *error) {
   for (size_t i = 0; i < given->key_count; i++) {
@@ -68,6 +75,12 @@ static mg_status copy_keys(const mg_algorithm *given, const char *what, mg_key *
     const char *fault = key_fault(keys, i);
     if (fault) return mg_invalid(error, "%s has a bad descriptor: keys[%zu] %s.", what, i, fault);
   }
+  for (size_t i = 0; i < given->key_count; i++)
+    if (lacks_its_alternative(keys, given->key_count, i))
+      return mg_invalid(error,
+                        "%s has a bad descriptor: keys[%zu] has an `alternative` that names no "
+                        "other key.",
+                        what, i);
   return MG_OK;
 }
 

@@ -3,6 +3,7 @@
 #ifndef MG_RUNTIME_ENGINE_H
 #define MG_RUNTIME_ENGINE_H
 
+#include "io/results/tape.h"
 #include "io/store/store.h"
 #include "runtime/profile/recorder.h"
 #include "runtime/stats.h"
@@ -49,6 +50,9 @@ void mg_run_fail(mg_run *run, const mg_error *error);
 /* Lends the pipeline's and the cache's memory back to the budget, for a sort or a reader between
  * operators; at least 3 MiB is then free. The next operator takes it again. */
 void mg_run_make_room(mg_run *run);
+
+/* In setup: makes a tape, which outlives the run, part of every checkpoint. */
+void mg_run_keep_tape(mg_run *run, mg_tape *tape);
 
 void mg_array_retain(mg_array *array);
 size_t mg_array_element_size(const mg_array *array);

@@ -93,6 +93,7 @@ static mg_status start_saver(mg_run *run, mg_error *error) {
                           .device = run->device,
                           .pipeline = run->dispatcher.pipeline,
                           .values = run->values,
+                          .tape = run->kept_tape,
                           .external = mg_is_external(&run->plan)};
   MG_TRY(mg_saver_open(&setup, &run->saver, &run->stats.resumed_from, error));
   run->stats.rounds = run->stats.resumed_from;

@@ -1,5 +1,6 @@
 /* The calls of operators.h: checks what the algorithm passed, and hands it to the operator. */
 #include "base/growth.h"
+#include "runtime/operators/each.h"
 #include "runtime/operators/map.h"
 #include "runtime/operators/pull.h"
 #include "runtime/operators/scan.h"
@@ -29,7 +30,7 @@ static mg_edges *declare(mg_run *run, mg_edges_declaration wanted) {
 mg_edges *mg_edges_new(mg_run *run, mg_direction direction, uint32_t flags) {
   bool streamed = flags & MG_STREAMED;
   flags &= ~(uint32_t)MG_STREAMED;
-  if (!well_declared(run, "mg_edges_new", direction, flags, MG_WHOLE_ROWS) ||
+  if (!well_declared(run, "mg_edges_new", direction, flags, MG_WHOLE_ROWS | MG_CONTRACTIBLE) ||
       !mg_run_expects(run, !streamed || !(flags & MG_WHOLE_ROWS), "mg_edges_new",
                       "no MG_WHOLE_ROWS with MG_STREAMED"))
     return NULL;
@@ -67,7 +68,7 @@ uint32_t mg_edges_longest_row(const mg_edges *edges) {
   return edges && edges->table.set ? edges->table.set->longest_row : 0;
 }
 
-/* ---- Map and pull ---- */
+/* ---- Map, each and pull ---- */
 
 static bool valid_kernel(mg_run *run, const char *function, mg_vertex_kernel *apply,
                          const mg_use *uses, size_t count) {
@@ -86,6 +87,14 @@ bool mg_map(mg_run *run, const mg_map_op *op) {
                         "mg_map", "a descriptor with its size and room for its sums") &&
          valid_kernel(run, "mg_map", own.apply, own.uses, own.use_count) &&
          mg_operator_map(&run->operators, &own);
+}
+
+bool mg_each(mg_run *run, const mg_each_op *op) {
+  mg_each_op own;
+  return mg_run_working(run, "mg_each") &&
+         mg_run_expects(run, MG_READ_SIZED(&own, op, count) && own.work, "mg_each",
+                        "a descriptor with its size and a kernel") &&
+         mg_operator_each(&run->operators, &own);
 }
 
 static bool suits_its_edges(const mg_pull_op *op) {
@@ -196,6 +205,11 @@ bool mg_relax(mg_run *run, mg_relaxation *relaxation) {
 
 /* ---- Scans and views ---- */
 
+static bool can_scan_part(const mg_scan_op *op) {
+  return op->part < op->parts && !op->rows && !op->end &&
+         !(op->edges->declared.flags & MG_WHOLE_ROWS);
+}
+
 bool mg_scan(mg_run *run, const mg_scan_op *op) {
   mg_scan_op own;
   return mg_run_working(run, "mg_scan") &&
@@ -212,6 +226,8 @@ bool mg_scan(mg_run *run, const mg_scan_op *op) {
                         !(own.flags & MG_DRAIN) ||
                             (own.rows && own.edges->declared.flags & MG_WHOLE_ROWS),
                         "mg_scan", "a set and MG_WHOLE_ROWS for MG_DRAIN") &&
+         mg_run_expects(run, !(own.part || own.parts) || can_scan_part(&own), "mg_scan",
+                        "a `part` below `parts`, with no `rows`, `end` or MG_WHOLE_ROWS") &&
          mg_operator_scan(&run->operators, &own);
 }
 
@@ -237,6 +253,22 @@ mg_edges *mg_view(mg_run *run, const mg_view_op *op) {
   mg_edges *view;
   mg_error error;
   mg_status status = mg_edges_derive(run->edges, &own, &view, &error);
+  return mg_halt_check(&run->halt, status, &error) ? view : NULL;
+}
+
+mg_edges *mg_contract(mg_run *run, const mg_contract_op *op) {
+  mg_contract_op own;
+  if (!mg_run_working(run, "mg_contract") ||
+      !mg_run_expects(run,
+                      MG_READ_SIZED(&own, op, context) && own.group && own.from &&
+                          own.from->table.index && own.from->declared.flags & MG_CONTRACTIBLE,
+                      "mg_contract",
+                      "a descriptor with its size, groups, and MG_CONTRACTIBLE edges in use"))
+    return NULL;
+  mg_run_make_room(run);
+  mg_edges *view;
+  mg_error error;
+  mg_status status = mg_edges_contract(run->edges, &own, &view, &error);
   return mg_halt_check(&run->halt, status, &error) ? view : NULL;
 }
 

@@ -21,6 +21,7 @@ struct mg_run {
   mg_relaxation *relaxations;
   mg_needs needs;
   bool uses_weights;
+  mg_tape *kept_tape; /* or NULL */
   mg_plan plan;
 
   /* While it executes. */

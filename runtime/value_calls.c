@@ -28,6 +28,14 @@ void mg_keep(mg_run *run, void *bytes, size_t size) {
     mg_values_add_kept(run->values, bytes, size);
 }
 
+/* The saver itself takes the part that is in the tape's file. */
+void mg_run_keep_tape(mg_run *run, mg_tape *tape) {
+  mg_keep(run, tape->buffer, MG_TAPE_BUFFER_WORDS * sizeof *tape->buffer);
+  mg_keep(run, &tape->spilled, sizeof tape->spilled);
+  mg_keep(run, &tape->count, sizeof tape->count);
+  run->kept_tape = tape;
+}
+
 static size_t add_size(size_t a, size_t b) {
   return MG_MIN(a + MG_MIN(b, LARGEST_RESERVE), LARGEST_RESERVE);
 }

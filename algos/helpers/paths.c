@@ -12,7 +12,8 @@
 
 /* `direction` has no default here, since that would become part of every checkpoint's identity. */
 const mg_key mg_path_keys[MG_PATH_KEYS] = {
-    {"source", MG_KEY_VERTEX, NULL, "where the paths start", .required = true},
+    {"source", MG_KEY_VERTEX, NULL, "where the paths start", .required = true,
+     .alternative = "sources"},
     {"parents", MG_KEY_BOOL, "false", "also give the vertex before each on a shortest path"},
     {"sources", MG_KEY_VERTICES, NULL, "in place of `source`: start from the nearest of these"},
     {"cutoff", MG_KEY_REAL, NULL, "reach and list only the vertices this near", .most = DBL_MAX},
@@ -26,8 +27,6 @@ static const char *source_key(mg_run *run) {
 
 void mg_paths_setup(mg_run *run, mg_paths *paths, mg_offer rule, const char *column) {
   static const mg_direction directions[] = {MG_OUT, MG_IN, MG_SIMPLE};
-  if (mg_key_count(run, "source") && mg_key_count(run, "sources"))
-    mg_refuse(run, "algorithm.source and algorithm.sources both say where to start. Keep one.");
   paths->hops = rule == MG_OFFER_HOP;
   paths->limited = mg_key_count(run, "cutoff");
   if (mg_key_count(run, "direction"))

@@ -44,9 +44,11 @@ typedef struct {
   mg_key_type type;
   const char *fallback; /* the default as a user would write it, or NULL for none */
   const char *help;     /* a phrase, in lower case */
-  bool required;        /* an MG_KEY_VERTEX is also met by MG_KEY_VERTICES under its plural name */
-  double least, most;   /* inclusive limits of a number; none when both are 0 */
-  const char *choices;  /* separated by '|' */
+  bool required;
+  double least, most;  /* inclusive limits of a number; none when both are 0 */
+  const char *choices; /* separated by '|' */
+  const char
+      *alternative; /* names a key that a job may give instead of this one, but not as well */
 } mg_key;
 
 enum {
@@ -234,6 +236,9 @@ typedef union {
   const char *text;
 } mg_cell;
 
+/* In setup, for an MG_TABLE whose columns are named there: lets start and step emit rows too. Every
+ * checkpoint then holds all the rows so far. */
+MG_API void mg_keep_rows(mg_run *run);
 /* Appends a row to an MG_TABLE, after its columns are named. The kernel of an MG_ORDERED scan may
  * call it. */
 MG_API bool mg_emit(mg_run *run, const mg_cell *cells, size_t count);

@@ -1,4 +1,4 @@
-/* For algorithms: map, pull, relax, scan and views.
+/* For algorithms: map, each, pull, relax, scan and views.
  *
  * An operator takes a descriptor whose first field is its own size, so that it can grow; zero is
  * the default of every other field. It calls its kernels from several workers at once, once a
@@ -24,7 +24,8 @@ enum {
   MG_ARCS = 4,       /* MG_SIMPLE, weighted by how many of u -> v and v -> u exist: 1 or 2 */
   MG_IN_PLACE = 8,   /* pulls over these edges may update their source: see mg_pull_op */
   MG_STREAMED = 16,  /* only for scans without `rows` or whole rows, so arrays may be on disk */
-  MG_SYMMETRIC = 32  /* MG_SIMPLE, weighted by the mean of u -> v and v -> u; a missing one is 0 */
+  MG_SYMMETRIC = 32, /* MG_SIMPLE, weighted by the mean of u -> v and v -> u; a missing one is 0 */
+  MG_CONTRACTIBLE = 64 /* mg_contract() may be given these edges */
 };
 
 /* Edges for mg_scan() and mg_view(). Without MG_STREAMED it implies mg_needs_memory(). */
@@ -89,6 +90,17 @@ typedef struct {
 } mg_map_op;
 
 MG_API bool mg_map(mg_run *run, const mg_map_op *op);
+
+/* ---- Each: the algorithm's own pieces of work, shared among the workers ---- */
+
+typedef struct {
+  size_t size;
+  void (*work)(void *context, uint64_t item, uint32_t worker);
+  void *context;
+  uint64_t count; /* the items are 0 to count - 1; each should take ten microseconds or more */
+} mg_each_op;
+
+MG_API bool mg_each(mg_run *run, const mg_each_op *op);
 
 /* ---- Pull: every vertex folds its neighbours' values ---- */
 
@@ -199,11 +211,15 @@ typedef struct {
   /* If given, sees the heads of a block's rows first. It lists the indexes of those that `visit`
    * must see, ascending, and returns how many. The others' edges need not be decoded. */
   uint32_t (*pick)(void *context, const mg_heads *heads, uint16_t *picked);
+  /* If `parts` is not 0, the edges are cut in their order into so many parts of about one size, the
+   * same in every run, and only that numbered `part`, from 0, is scanned. So a long pass can be
+   * spread over rounds. It needs no `rows`, no `end`, and edges without MG_WHOLE_ROWS. */
+  uint32_t part, parts;
 } mg_scan_op;
 
 MG_API bool mg_scan(mg_run *run, const mg_scan_op *op);
 
-/* ---- Views: edges deleted or sorted, for scans ---- */
+/* ---- Views: edges deleted, sorted or contracted, for scans ---- */
 
 #define MG_DELETE UINT64_MAX
 
@@ -225,6 +241,23 @@ typedef struct {
 
 /* Builds a view, after setup. It lasts until it is freed or the run ends; checkpoints omit it. */
 MG_API mg_edges *mg_view(mg_run *run, const mg_view_op *op);
+
+typedef struct {
+  size_t size;
+  mg_edges *from;        /* declared MG_CONTRACTIBLE, or an earlier contraction */
+  const uint32_t *group; /* of each vertex that has an edge there; below the vertex count */
+  /* If given, sets weights[e] for each edge e of the block, to be used instead of its own. */
+  void (*weigh)(void *context, const mg_block *block, double *weights);
+  void *context;
+} mg_contract_op;
+
+/* Builds a view whose vertices are the groups. Its edge from one group to another weighs the sum of
+ * those from the one's members to the other's, which must be finite. Edges inside a group are left
+ * out, and so are sums of 0. The order of the additions varies, so only sums of whole numbers,
+ * below 2^53, are the same in every run. The sort uses whatever reserved memory is not allocated.
+ */
+MG_API mg_edges *mg_contract(mg_run *run, const mg_contract_op *op);
+
 MG_API void mg_view_free(mg_run *run, mg_edges *view);
 
 /* After setup: the number of entries in all rows, and in the longest. */

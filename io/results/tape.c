@@ -1,7 +1,7 @@
 /* Buffers a tape's words, and spills them. */
 #include "io/results/tape.h"
 
-#define BUFFER_WORDS ((size_t)16384)
+#define BUFFER_WORDS MG_TAPE_BUFFER_WORDS
 #define AHEAD_WORDS (8 * BUFFER_WORDS)
 
 mg_status mg_tape_open(mg_tape *tape, const mg_env *env, mg_error *error) {

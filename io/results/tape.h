@@ -6,6 +6,8 @@
 #include "base/env.h"
 #include "base/file.h"
 
+#define MG_TAPE_BUFFER_WORDS ((size_t)16384)
+
 /* A zeroed one is closed. */
 typedef struct {
   const mg_env *env;

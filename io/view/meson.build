@@ -1,1 +1,1 @@
-sources += files('cells.c', 'derive.c', 'grid.c', 'keep.c', 'merge.c', 'slice.c')
+sources += files('cells.c', 'contract.c', 'derive.c', 'grid.c', 'keep.c', 'merge.c', 'slice.c')

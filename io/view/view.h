@@ -32,6 +32,22 @@ typedef struct {
 
 mg_status mg_view_derive(const mg_view_home *home, const mg_view_recipe *recipe, mg_edge_set **view,
                          mg_error *error);
+
+/* As mg_contract_op. The view is not kept. */
+typedef struct {
+  const mg_edge_set *from;
+  const uint32_t *group;
+  uint32_t workers; /* at most */
+  bool weights;     /* are read from the set; otherwise each is 1 */
+  /* If given, sets the weights to use instead. Workers call it at once. */
+  void (*weigh)(void *context, uint32_t worker, const mg_decoded *block, const double *stored,
+                double *weights);
+  void *context;
+} mg_contraction_recipe;
+
+mg_status mg_view_contract(const mg_view_home *home, const mg_contraction_recipe *recipe,
+                           mg_edge_set **view, mg_error *error);
+
 void mg_view_close(mg_edge_set *view);
 
 /* ---- M-Flash's grid ---- */

@@ -66,7 +66,10 @@ static mg_status verify(mg_checkpoint *checkpoint, const char **flaw, mg_error *
                       "the checkpoint %s has format %" PRIu64 ", and this Millgraph reads up to "
                       "%d. Resume with the later Millgraph, or delete the file to start again.",
                       checkpoint->file.path, header.version, MG_CHECKPOINT_VERSION);
-  *flaw = header_flaw(&header, &checkpoint->spec, size);
+  const mg_checkpoint_spec *spec = &checkpoint->spec;
+  if (spec->varying_size)
+    *spec->varying_size = size - MG_MIN(size, mg_checkpoint_start(spec, spec->section_count - 1));
+  *flaw = header_flaw(&header, spec, size);
   if (*flaw) return MG_OK;
   uint64_t sum = 0;
   MG_TRY(sum_body(checkpoint, size, &sum, error));

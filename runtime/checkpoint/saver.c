@@ -27,6 +27,14 @@ struct mg_saver {
   mg_error error;
 };
 
+static void list_sections(mg_saver *saver) {
+  mg_tape *tape = saver->setup.tape;
+  mg_values_list_sections(saver->setup.values, saver->sections, saver->sizes);
+  if (!tape) return;
+  saver->sections[saver->spec.section_count - 1] = (mg_storage){.size = 1, .file = &tape->file};
+  *saver->spec.varying_size = tape->spilled * sizeof *tape->buffer;
+}
+
 /* ---- Restoring ---- */
 
 static mg_status restore_section(mg_saver *saver, const mg_checkpoint *checkpoint, size_t section,
@@ -46,7 +54,9 @@ static mg_status restore(mg_saver *saver, mg_error *error) {
   mg_checkpoint *checkpoint;
   MG_TRY(mg_checkpoint_open(&saver->spec, &checkpoint, error));
   if (!checkpoint) return MG_OK;
-  mg_status status = MG_OK;
+  mg_tape *tape = saver->setup.tape;
+  mg_status status =
+      tape && *saver->spec.varying_size ? mg_file_scratch(&tape->file, tape->env, error) : MG_OK;
   for (size_t section = 0; section < saver->spec.section_count && status == MG_OK; section++)
     status = restore_section(saver, checkpoint, section, error);
   if (status == MG_OK) {
@@ -64,7 +74,7 @@ mg_status mg_saver_open(const mg_saver_setup *setup, mg_saver **saver, uint64_t 
                         mg_error *error) {
   const char *what = "checkpoints";
   mg_budget *budget = setup->env->budget;
-  size_t count = mg_values_section_count(setup->values);
+  size_t count = mg_values_section_count(setup->values) + (setup->tape != NULL);
   MG_TRY(MG_TAKE(budget, *saver, 1, what, error));
   mg_saver *made = *saver;
   made->setup = *setup;
@@ -75,11 +85,12 @@ mg_status mg_saver_open(const mg_saver_setup *setup, mg_saver **saver, uint64_t 
                                     .device = setup->device};
   made->period = setup->period.given ? (double)setup->period.value * 1e-6 : DEFAULT_PERIOD;
   made->last = mg_now();
-  if (setup->external) MG_TRY(MG_TAKE(budget, made->copy, COPY_BYTES, what, error));
+  if (setup->external || setup->tape) MG_TRY(MG_TAKE(budget, made->copy, COPY_BYTES, what, error));
   MG_TRY(MG_TAKE(budget, made->sizes, count, what, error));
   MG_TRY(MG_TAKE(budget, made->sections, count, what, error));
   made->spec.section_sizes = made->sizes;
-  mg_values_list_sections(setup->values, made->sections, made->sizes);
+  if (setup->tape) made->spec.varying_size = &made->sizes[count - 1];
+  list_sections(made);
   MG_TRY(restore(made, error));
   *rounds = made->round;
   return MG_OK;
@@ -154,7 +165,7 @@ static void await_checkpoint(const mg_saver *saver) {
 static void begin_checkpoint(mg_saver *saver, uint64_t rounds) {
   await_checkpoint(saver);
   mg_values_freeze(saver->setup.values);
-  mg_values_list_sections(saver->setup.values, saver->sections, saver->sizes);
+  list_sections(saver);
   saver->round = rounds;
   saver->last = mg_now();
   saver->offset = saver->section = 0;

@@ -4,6 +4,7 @@
 #ifndef MG_RUNTIME_CHECKPOINT_SAVER_H
 #define MG_RUNTIME_CHECKPOINT_SAVER_H
 
+#include "io/results/tape.h"
 #include "runtime/pipeline/pipeline.h"
 #include "runtime/values/values.h"
 
@@ -18,6 +19,7 @@ typedef struct {
   mg_device *device;
   mg_pipeline *pipeline;
   mg_values *values;
+  mg_tape *tape; /* or NULL. Its file, which only grows, is the last section */
   bool external;
 } mg_saver_setup;
 

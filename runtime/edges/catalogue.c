@@ -95,7 +95,8 @@ static void add_needs(const mg_store *store, const mg_edges_declaration *declare
   /* A scan may make views of its edges, which need an index as well. */
   needs->resident_bytes += (blocks + 256) * (sizeof(mg_block_entry) + 1) *
                            (declared->layout == MG_AS_STORED && !declared->spanned ? 2 : 1);
-  needs->least_buffer = MG_MAX(needs->least_buffer, 3 * MG_PAGE + MG_BLOCK_EDGES * weight_bytes);
+  size_t widest = declared->flags & MG_CONTRACTIBLE ? sizeof(double) : weight_bytes;
+  needs->least_buffer = MG_MAX(needs->least_buffer, 3 * MG_PAGE + MG_BLOCK_EDGES * widest);
   if (declared->flags & MG_WHOLE_ROWS)
     needs->spare_bytes = MG_MAX(needs->spare_bytes, mg_round_up(longest + MG_BLOCK_SLACK, 16) *
                                                         (declared->flags & MG_WEIGHTS ? 12 : 4));
@@ -234,11 +235,33 @@ mg_status mg_edges_derive(mg_edge_catalogue *catalogue, const mg_view_op *op, mg
                            .weights = op->flags & MG_WEIGHTS,
                            .key = key_block,
                            .context = (void *)op};
-  mg_edge_set *set = NULL;
   double began = mg_now();
-  mg_status status = mg_view_derive(&catalogue->home, &recipe, &set, error);
+  mg_status status = mg_view_derive(&catalogue->home, &recipe, &(*view)->own_view, error);
   catalogue->view_time += mg_now() - began;
-  if (status != MG_OK) return status;
-  (*view)->own_view = set;
-  return make_extents(catalogue, *view, set, error);
+  return status ? status : make_extents(catalogue, *view, (*view)->own_view, error);
+}
+
+static void weigh_block(void *context, uint32_t worker, const mg_decoded *decoded,
+                        const double *stored, double *weights) {
+  const mg_contract_op *op = context;
+  const mg_extent_table *from = &op->from->table;
+  mg_block block = mg_block_for(decoded, from->weighted ? stored : NULL, from->simd);
+  block.worker = worker;
+  op->weigh(op->context, &block, weights);
+}
+
+/* No later run can use it, so its time counts as the run's own. */
+mg_status mg_edges_contract(mg_edge_catalogue *catalogue, const mg_contract_op *op, mg_edges **view,
+                            mg_error *error) {
+  mg_edges_declaration declared = {.direction = op->from->declared.direction,
+                                   .flags = MG_WEIGHTS | MG_CONTRACTIBLE};
+  MG_TRY(add(catalogue, declared, view, error));
+  mg_contraction_recipe recipe = {.from = op->from->table.set,
+                                  .group = op->group,
+                                  .workers = catalogue->handles.plan->evaluators,
+                                  .weights = op->from->table.weighted,
+                                  .weigh = op->weigh ? weigh_block : NULL,
+                                  .context = (void *)op};
+  MG_TRY(mg_view_contract(&catalogue->home, &recipe, &(*view)->own_view, error));
+  return make_extents(catalogue, *view, (*view)->own_view, error);
 }

@@ -39,9 +39,11 @@ typedef struct {
 /* Closes every edge set. No buffer or cache may hold an extent. */
 mg_edge_totals mg_edge_catalogue_stop(mg_edge_catalogue *catalogue);
 
-/* An algorithm's view. For both, no buffer or cache may hold an extent. */
+/* An algorithm's view. For all three, no buffer or cache may hold an extent. */
 mg_status mg_edges_derive(mg_edge_catalogue *catalogue, const mg_view_op *op, mg_edges **view,
                           mg_error *error);
+mg_status mg_edges_contract(mg_edge_catalogue *catalogue, const mg_contract_op *op, mg_edges **view,
+                            mg_error *error);
 void mg_edges_close(mg_edge_catalogue *catalogue, mg_edges *edges);
 
 #endif

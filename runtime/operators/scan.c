@@ -252,6 +252,15 @@ static void choose_extents(scanning *scan) {
   scan->pass.selection = &op->edges->selection;
 }
 
+static void choose_part(scanning *scan) {
+  const mg_scan_op *op = scan->op;
+  uint64_t blocks = mg_divide_up(scan->pass.table->set->blocks, op->parts);
+  uint64_t end = MG_MIN((op->part + 1) * blocks, scan->pass.table->set->blocks);
+  mg_select_all(&op->edges->selection, false);
+  mg_select_blocks(&op->edges->selection, (mg_range){MG_MIN(op->part * blocks, end), end}, true);
+  scan->pass.selection = &op->edges->selection;
+}
+
 static mg_pass pass_for(scanning *scan, const char *name) {
   return (mg_pass){.dispatcher = scan->operators->dispatcher,
                    .table = &scan->op->edges->table,
@@ -303,6 +312,8 @@ static void make_passes(scanning *scan) {
     choose_blocks(scan);
   else if (op->end)
     choose_extents(scan);
+  else if (op->parts)
+    choose_part(scan);
   mg_pass_run(&scan->pass);
   if (scan->whole && !scan->pass.ordered && !mg_halted(scan->operators->halt)) scan_seams(scan);
   if (scan->drains)

@@ -112,7 +112,10 @@ static void put_key(const mg_key *key, const char *algorithm) {
     puts(".");
   }
   if (key->fallback) printf("    Default: %s\n", key->fallback);
-  if (key->required) puts("    Required.");
+  if (key->required && key->alternative)
+    printf("    Required, unless algorithm.%s is given.\n", key->alternative);
+  else if (key->required)
+    puts("    Required.");
 }
 
 static void put_algorithm(const mg_algorithm *algorithm) {
