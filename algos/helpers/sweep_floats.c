@@ -3,6 +3,9 @@
  * Taken in order, nearly every row ends in a mispredicted branch, which costs more than its edges
  * do. So the rows of a piece are taken by length, four at a time, and all that concerns a vertex
  * alone is done before or after them, four vertices at a time. */
+#include <float.h>
+#include <math.h>
+
 #include "sweep_kernels.h"
 
 #define SPECIALISED static inline __attribute__((always_inline))
@@ -246,7 +249,7 @@ static piece piece_at(const mg_sweeps *sweeps, const mg_slice *slice, uint32_t f
                  .last_changes = sweeps->depth ? (const float *)changes[0] + first : NULL,
                  .oldest_changes =
                      sweeps->depth ? (float *)changes[sweeps->depth - 1] + first : NULL,
-                 .damping = (float)sweeps->ranks->damping,
+                 .damping = fminf((float)sweeps->ranks->damping, 1 - FLT_EPSILON),
                  .restart = (float)(sweeps->restarting / sweeps->vertices)};
 }
 

@@ -157,10 +157,10 @@ static mg_status build_cells(mg_importer *import, mg_slot_counts *counted, bool 
   return MG_OK;
 }
 
-static mg_status build_plain_order(mg_importer *import, mg_slot_counts *counted, order_plan *plan,
-                                   mg_error *error) {
+static mg_status build_plain_order(mg_importer *import, mg_slot_counts *counted,
+                                   mg_shortlist *shortlist, order_plan *plan, mg_error *error) {
   bool fits = import->slots * sizeof *import->order.table <= map_memory(import);
-  MG_TRY(mg_count_slots(counted, import, fits, error));
+  MG_TRY(mg_count_slots(counted, import, shortlist, fits, error));
   import->order.vertices = import->slots - counted->classes[0];
   *plan = make_plan(import, counted);
   place_classes(counted->classes);
@@ -217,12 +217,13 @@ static mg_status report_lack_of_memory(const mg_importer *import, mg_error *erro
                            mg_size_text(enough).text);
 }
 
-static mg_status cluster(mg_importer *import, order_plan plan, mg_error *error) {
+static mg_status cluster(mg_importer *import, const mg_shortlist *shortlist, order_plan plan,
+                         mg_error *error) {
   bool has_room_for_sample = mg_order_bytes(&import->order) <= map_memory(import);
   if (!has_room_for_sample) return report_lack_of_memory(import, error);
   mg_graph_shape shape;
   uint32_t hubs = import->order.table ? plan.hubs : MG_MIN(plan.hubs, import->order.hot_count);
-  MG_TRY(mg_find_shape(import, hubs, &shape, error));
+  MG_TRY(mg_find_shape(import, shortlist, hubs, &shape, error));
   if (shape != MG_SHAPE_RANDOM) {
     if (!has_room_for_clusters(import)) return report_lack_of_memory(import, error);
     MG_TRY(mg_order_in_clusters(import, shape, hubs, error));
@@ -234,11 +235,12 @@ static mg_status build_order(mg_importer *import, mg_error *error) {
   mg_slot_counts *counted;
   MG_TRY(MG_TAKE(import->env.budget, counted, 1, "the vertex order", error));
   order_plan plan = {0};
-  mg_status status = build_plain_order(import, counted, &plan, error);
+  mg_shortlist shortlist = {0};
+  mg_status status = build_plain_order(import, counted, &shortlist, &plan, error);
   mg_slot_counts_free(counted, import);
   MG_GIVE(import->env.budget, counted, 1);
   MG_TRY(status);
-  if (plan.may_cluster) MG_TRY(cluster(import, plan, error));
+  if (plan.may_cluster) MG_TRY(cluster(import, &shortlist, plan, error));
   mg_order_apply(&import->order, import->env.simd, import->sample, 2 * import->sample_count);
   return MG_OK;
 }

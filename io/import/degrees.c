@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   mg_slot_counts *counted;
   mg_importer *import;
+  mg_shortlist *shortlist;
   uint32_t first, size; /* the slice */
   uint32_t *counts;
   /* Where there is room, each worker counts in bytes of its own and carries into `counts`. That
@@ -60,13 +61,14 @@ static size_t keep_slice(const tally *all, uint32_t *slots, size_t count) {
 }
 
 static mg_status count_chunk(void *context, const mg_visit *visit, mg_error *error) {
-  (void)error;
   tally *all = context;
   uint32_t *slots = mg_chunk_slots(visit);
   uint32_t *counts = all->counts;
   size_t count = visit->chunk->id_count;
-  if (!all->first && visit->chunk->kind == MG_CHUNK_EDGES)
+  if (!all->first && visit->chunk->kind == MG_CHUNK_EDGES) {
     study_edges(all, visit->worker, slots, count / 2);
+    MG_TRY(mg_shortlist_add(all->shortlist, visit->worker, slots, count, error));
+  }
   if (all->size < all->import->slots) count = keep_slice(all, slots, count);
   if (all->bytes) {
     uint8_t *bytes = all->bytes + (size_t)visit->worker * all->size;
@@ -147,10 +149,10 @@ static mg_status count_in_memory(tally *all, mg_error *error) {
   return count_slice(all, error);
 }
 
-mg_status mg_count_slots(mg_slot_counts *counted, mg_importer *import, bool in_memory,
-                         mg_error *error) {
+mg_status mg_count_slots(mg_slot_counts *counted, mg_importer *import, mg_shortlist *shortlist,
+                         bool in_memory, mg_error *error) {
   const mg_env *env = &import->env;
-  tally all = {.counted = counted, .import = import};
+  tally all = {.counted = counted, .import = import, .shortlist = shortlist};
   uint64_t draws =
       MG_MIN(import->rows.edges / EDGES_A_DRAW, MG_MIN(MOST_SAMPLE, env->memory / 2048));
   if (draws) {
@@ -159,7 +161,10 @@ mg_status mg_count_slots(mg_slot_counts *counted, mg_importer *import, bool in_m
     MG_TRY(MG_TAKE(env->budget, import->sample, 2 * import->sample_capacity, "the import", error));
   }
   MG_TRY(MG_TAKE(env->budget, all.drawers, env->threads, "the import", error));
-  mg_status status = in_memory ? count_in_memory(&all, error) : count_to_file(&all, error);
+  mg_status status = mg_shortlist_begin(shortlist, import, error);
+  if (status == MG_OK)
+    status = in_memory ? count_in_memory(&all, error) : count_to_file(&all, error);
+  status = mg_shortlist_end(shortlist, status, error);
   import->sample_count = all.drawn;
   MG_GIVE(env->budget, all.drawers, env->threads);
   return status;

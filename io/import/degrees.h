@@ -2,7 +2,7 @@
 #ifndef MG_IO_IMPORT_DEGREES_H
 #define MG_IO_IMPORT_DEGREES_H
 
-#include "io/import/importer.h"
+#include "io/import/shortlist.h"
 
 /* Counts below 256 have a class each, and larger ones share 128 classes to an octave. */
 #define MG_COUNT_CLASSES (26 * 128)
@@ -16,9 +16,9 @@ typedef struct {
   uint32_t block[MG_COUNTS_BLOCK];
 } mg_slot_counts;
 
-/* `counted` starts zeroed. It also draws import->sample, as slots. */
-mg_status mg_count_slots(mg_slot_counts *counted, mg_importer *import, bool in_memory,
-                         mg_error *error);
+/* `counted` starts zeroed. It also draws import->sample, as slots, and fills the shortlist. */
+mg_status mg_count_slots(mg_slot_counts *counted, mg_importer *import, mg_shortlist *shortlist,
+                         bool in_memory, mg_error *error);
 void mg_slot_counts_free(mg_slot_counts *counted, const mg_importer *import);
 
 /* The counts of up to MG_COUNTS_BLOCK slots. */

@@ -1,4 +1,4 @@
 sources += files('choice.c', 'clusters.c', 'columns.c', 'degrees.c', 'dictionary.c', 'edges.c',
   'emit.c', 'entries.c', 'groups.c',
   'hooks.c', 'id_pattern.c', 'import.c', 'intake.c', 'labels.c', 'names.c',
-  'numbering.c', 'order.c', 'ordinals.c', 'ranking.c', 'shape.c', 'spool.c')
+  'numbering.c', 'order.c', 'ordinals.c', 'ranking.c', 'shape.c', 'shortlist.c', 'spool.c')

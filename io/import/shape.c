@@ -5,18 +5,13 @@
  * with the same degrees. Triangles would not serve, as grids and bipartite graphs have none. */
 #include "io/import/shape.h"
 
-#include <math.h>
-
 #include "io/sort/sort.h"
 
-/* Times the square root of the vertices. A grid of any size then shows about 128 squares. */
-#define DRAWS_A_ROOT 8
 #define BATCH 512
 #define SORT_MEMORY (16 * MG_MIB)
 #define MOST_WEDGE_ENDS ((size_t)65536)
-#define MOST_AT_A_NEIGHBOUR                                                                        \
-  32 /* drawn vertices; with more, one neighbour could make all wedges                             \
-      */
+/* Drawn vertices. With more, one neighbour could make all the wedges. */
+#define MOST_AT_A_NEIGHBOUR 32
 #define FEWEST_SQUARES 16
 #define TIMES_CHANCE 2
 /* Mean numbers of neighbours. A planar graph has under 6, and the rest is for sampling error. With
@@ -33,11 +28,6 @@ typedef struct {
   uint64_t *wedges; /* each twice, as one end << 32 | the other; then as much room for sorting */
   size_t wedge_ends;
 } survey;
-
-static uint32_t hash_slot(uint32_t slot) {
-  slot *= 0x2c1b3c6dU;
-  return (slot ^ slot >> 15) * 0x297a2d39U;
-}
 
 /* `pairs` has a drawn slot and its neighbour's, `count` times. */
 static mg_status add_pairs(survey *all, uint32_t worker, uint32_t *pairs, size_t count,
@@ -61,7 +51,7 @@ static mg_status draw_from_chunk(void *context, const mg_visit *visit, mg_error 
   uint32_t pairs[2 * BATCH + MG_LOOK_AHEAD];
   size_t count = 0;
   for (size_t i = 0, size = visit->chunk->id_count; i < size; i++) {
-    if (hash_slot(ends[i]) > highest_hash) continue;
+    if (mg_slot_hash(ends[i]) > highest_hash) continue;
     pairs[2 * count] = ends[i];
     pairs[2 * count + 1] = ends[i ^ 1];
     if (++count < BATCH) continue;
@@ -127,7 +117,7 @@ static mg_graph_shape judge(const survey *all, double drawn) {
   return among_others <= SPARSE_DEGREE ? MG_SHAPE_SPARSE : MG_SHAPE_DENSE;
 }
 
-static mg_status take_sample(survey *all, mg_error *error) {
+static mg_status take_sample(survey *all, const mg_row_set *rows, mg_error *error) {
   mg_importer *import = all->import;
   const mg_env *env = &import->env;
   MG_TRY(MG_TAKE(env->budget, all->wedges, 2 * MOST_WEDGE_ENDS, "the vertex order", error));
@@ -137,18 +127,18 @@ static mg_status take_sample(survey *all, mg_error *error) {
                              .writers = env->threads,
                              .memory = MG_MIN(mg_room_beside_pass(env), SORT_MEMORY)};
   MG_TRY(mg_sort_open(&options, env, &all->sort, error));
-  MG_TRY(mg_spool_pass(&import->spool, &import->rows, MG_ORDER_PHASE, draw_from_chunk, all, error));
+  MG_TRY(mg_spool_pass(&import->spool, rows, MG_ORDER_PHASE, draw_from_chunk, all, error));
   MG_TRY(mg_sort_finish(all->sort, error));
   return read_neighbours(all, error);
 }
 
-mg_status mg_find_shape(mg_importer *import, uint32_t hubs, mg_graph_shape *shape,
-                        mg_error *error) {
+mg_status mg_find_shape(mg_importer *import, const mg_shortlist *shortlist, uint32_t hubs,
+                        mg_graph_shape *shape, mg_error *error) {
   double others = import->order.vertices - hubs;
-  double share = fmin(DRAWS_A_ROOT / sqrt(others), 1);
-  survey all = {.import = import, .hubs = hubs, .highest_hash = (uint32_t)(share * UINT32_MAX)};
-  mg_status status = take_sample(&all, error);
-  if (status == MG_OK) *shape = judge(&all, share * others);
+  survey all = {.import = import, .hubs = hubs, .highest_hash = mg_highest_drawn(others)};
+  bool listed = all.highest_hash <= shortlist->highest_hash;
+  mg_status status = take_sample(&all, listed ? &shortlist->rows : &import->rows, error);
+  if (status == MG_OK) *shape = judge(&all, others * all.highest_hash / UINT32_MAX);
   mg_sort_close(all.sort);
   MG_GIVE(import->env.budget, all.wedges, 2 * MOST_WEDGE_ENDS);
   return status;

@@ -1,8 +1,8 @@
-/* Finds out from a sample, in one pass over the rows, what kind of structure a graph has. */
+/* Finds out from a sample what kind of structure a graph has. */
 #ifndef MG_IO_IMPORT_SHAPE_H
 #define MG_IO_IMPORT_SHAPE_H
 
-#include "io/import/importer.h"
+#include "io/import/shortlist.h"
 
 typedef enum {
   MG_SHAPE_RANDOM, /* its degrees explain its edges, so it has no clusters to find */
@@ -11,6 +11,7 @@ typedef enum {
 } mg_graph_shape;
 
 /* The first `hubs` vertices of import->order are left out of account. */
-mg_status mg_find_shape(mg_importer *import, uint32_t hubs, mg_graph_shape *shape, mg_error *error);
+mg_status mg_find_shape(mg_importer *import, const mg_shortlist *shortlist, uint32_t hubs,
+                        mg_graph_shape *shape, mg_error *error);
 
 #endif
