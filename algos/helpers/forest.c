@@ -14,6 +14,7 @@
 
 enum { AHEAD = 128 };        /* edges between a prefetch and its load */
 enum { HEADS_AHEAD = 16 };   /* the same for rows */
+enum { ROWS_AHEAD = 2 }; /* and for the first edges of a row */
 enum { MARKING_DEGREE = 8 }; /* marks save time an edge and cost it a vertex: the least mean */
 /* The same for a second scan, which gains nothing on roads and a little on a 3-D mesh. */
 enum { SAMPLING_DEGREE = 4 };
@@ -152,10 +153,16 @@ static uint32_t pick_outsiders(void *context, const mg_heads *heads, uint16_t *p
   return found;
 }
 
+static inline void prefetch_row(const uint32_t *parent, const mg_block *block, uint32_t i) {
+  for (uint32_t e = block->begin[i]; e < block->end[i] && e < block->begin[i] + HEADS_AHEAD; e++)
+    __builtin_prefetch(&parent[block->neighbour[e]], 1);
+}
+
 static void unite_until_giant(void *context, const mg_block *block) {
   uint32_t *parent = ((const uniting *)context)->parents;
   const uint32_t *neighbour = block->neighbour;
   for (uint32_t i = 0; i < block->count; i++) {
+    if (i + ROWS_AHEAD < block->count) prefetch_row(parent, block, i + ROWS_AHEAD);
     mg_vertex root = mg_find(parent, block->row[i]);
     for (uint32_t e = block->begin[i], end = block->end[i]; e < end && root != 0; e++) {
       if (mg_peek(&parent[neighbour[e]]) == root) continue;
