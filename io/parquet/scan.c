@@ -147,6 +147,10 @@ static mg_status read_slice(const scan *work, uint32_t thread, const mg_parquet_
                             mg_error *error) {
   mg_parquet_cursor *cursors = lane_of(work->scanner, thread)->cursors;
   size_t columns = work->selection->column_count;
+  const mg_parquet_source *source = &work->selection->parquet->source;
+  for (size_t c = 0; source->will_read && c < columns && slice->ahead[c].end; c++)
+    source->will_read(source->context, slice->ahead[c].begin,
+                      slice->ahead[c].end - slice->ahead[c].begin);
   for (size_t c = 0; c < columns; c++)
     MG_TRY(mg_parquet_cursor_seek(&cursors[c], &slice->chunks[c], slice->places[c], slice->begin,
                                   error));

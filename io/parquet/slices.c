@@ -5,9 +5,19 @@
 
 #define SHORTEST_SLICE 8192               /* rows; fewer are not worth a thread */
 #define LONGEST_SLICE (UINT64_C(1) << 20) /* rows; a usual row group */
+#define MOST_BYTES_AHEAD (16 * MG_MIB)    /* of a column; the kernel follows a longer one itself */
 
 uint32_t mg_parquet_useful_threads(uint64_t rows, uint32_t threads) {
   return (uint32_t)mg_clamp(rows / SHORTEST_SLICE, 1, threads);
+}
+
+static mg_status look_ahead(mg_parquet_slicer *slicer, mg_error *error) {
+  uint64_t wanted = slicer->selection->rows - slicer->last.group_row - slicer->group_rows;
+  slicer->next_rows = 0;
+  if (wanted)
+    MG_TRY(mg_parquet_groups_next(&slicer->groups, slicer->next, &slicer->next_rows, error));
+  slicer->next_rows = MG_MIN(slicer->next_rows, wanted);
+  return MG_OK;
 }
 
 mg_status mg_parquet_slicer_start(mg_parquet_slicer *slicer, const mg_parquet_selection *selection,
@@ -16,20 +26,26 @@ mg_status mg_parquet_slicer_start(mg_parquet_slicer *slicer, const mg_parquet_se
   slicer->threads = threads;
   slicer->group_rows = 0;
   slicer->last = (mg_parquet_slice){0};
-  return mg_parquet_groups_start(&slicer->groups, selection->parquet, selection->columns,
-                                 selection->column_count, error);
+  MG_TRY(mg_parquet_groups_start(&slicer->groups, selection->parquet, selection->columns,
+                                 selection->column_count, error));
+  return look_ahead(slicer, error);
 }
 
 static mg_status next_group(mg_parquet_slicer *slicer, mg_error *error) {
   mg_parquet_slice *last = &slicer->last;
+  size_t columns = slicer->selection->column_count;
   last->group_row += slicer->group_rows;
-  last->begin = last->end = slicer->group_rows = 0;
-  uint64_t wanted = slicer->selection->rows - last->group_row;
-  if (wanted)
-    MG_TRY(mg_parquet_groups_next(&slicer->groups, last->chunks, &slicer->group_rows, error));
-  slicer->group_rows = MG_MIN(slicer->group_rows, wanted);
-  for (size_t c = 0; c < slicer->selection->column_count; c++)
+  last->begin = last->end = 0;
+  slicer->group_rows = slicer->next_rows;
+  for (size_t c = 0; slicer->group_rows && c < columns; c++) {
+    last->chunks[c] = slicer->next[c];
     last->places[c] = mg_parquet_first_place(&last->chunks[c]);
+  }
+  MG_TRY(look_ahead(slicer, error));
+  for (size_t c = 0; slicer->next_rows && c < columns; c++) {
+    last->ahead[c].begin = slicer->next[c].begin;
+    last->ahead[c].end = MG_MIN(slicer->next[c].end, slicer->next[c].begin + MOST_BYTES_AHEAD);
+  }
   return MG_OK;
 }
 
@@ -54,6 +70,7 @@ mg_status mg_parquet_slicer_next(mg_parquet_slicer *slicer, mg_parquet_slice *sl
   last->begin = last->end;
   last->end = slicer->group_rows;
   *slice = *last;
+  memset(last->ahead, 0, sizeof last->ahead);
   if (slicer->threads == 1) return MG_OK;
 
   uint64_t rows_left = slicer->selection->rows - last->group_row - last->begin;

@@ -20,6 +20,10 @@ typedef struct {
   uint64_t begin, end; /* rows of the group */
   mg_parquet_chunk chunks[MG_PARQUET_MOST_COLUMNS];
   mg_parquet_place places[MG_PARQUET_MOST_COLUMNS]; /* at or before the page of row `begin` */
+  /* With a group's first slice, the next group's columns in the file. Else empty. */
+  struct {
+    uint64_t begin, end;
+  } ahead[MG_PARQUET_MOST_COLUMNS];
 } mg_parquet_slice;
 
 /* For one thread at a time. */
@@ -28,6 +32,8 @@ typedef struct {
   uint32_t threads;
   uint64_t group_rows; /* those that are selected */
   mg_parquet_slice last;
+  uint64_t next_rows; /* the same of the next group, and its chunks */
+  mg_parquet_chunk next[MG_PARQUET_MOST_COLUMNS];
   mg_parquet_groups groups;
 } mg_parquet_slicer;
 

@@ -10,6 +10,7 @@ typedef struct {
   /* Exactly `size` bytes, which lie inside the file. Several threads call it at once. */
   mg_status (*read)(void *context, void *bytes, size_t size, uint64_t offset, mg_error *error);
   void *context;
+  void (*will_read)(void *context, uint64_t offset, uint64_t size); /* a hint; may be NULL */
 } mg_parquet_source;
 
 static inline mg_status mg_parquet_read(const mg_parquet_source *source, void *bytes, size_t size,

@@ -1,6 +1,7 @@
 /* Opens a Parquet file, offers its columns and a sample to the guess, and finds the memory. */
 #include "io/input/formats/parquet_table.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 
 #include "io/input/formats/parquet_sample.h"
@@ -78,6 +79,16 @@ static mg_status read_bytes(void *context, void *bytes, size_t size, uint64_t of
   MG_TRY(mg_source_read_at(source, bytes, size, offset, &got, error));
   return got == size ? MG_OK
                      : mg_failed(error, 0, "%s shrank while it was being read", source->name);
+}
+
+/* Several threads read several columns, which the kernel does not take for reading in order. It
+ * heeds only the start of a long hint. */
+static void will_read(void *context, uint64_t offset, uint64_t size) {
+  const mg_parquet_table *table = context;
+  const mg_source *source = &table->reader->source;
+  for (uint64_t done = 0; !table->copy.path && !source->direct.path && done < size; done += MG_MIB)
+    (void)posix_fadvise(source->file.fd, (off_t)(offset + done), (off_t)MG_MIN(size - done, MG_MIB),
+                        POSIX_FADV_WILLNEED);
 }
 
 static mg_status copy_to_scratch(mg_parquet_table *table, uint64_t *size, mg_error *error) {
@@ -200,7 +211,8 @@ mg_status mg_parquet_table_open(mg_parquet_table *table, mg_reader *reader, mg_e
   mg_parquet_source source = {.name = reader->source.name,
                               .size = reader->source.size,
                               .read = read_bytes,
-                              .context = table};
+                              .context = table,
+                              .will_read = will_read};
   if (!mg_source_is_plain(&reader->source)) MG_TRY(copy_to_scratch(table, &source.size, error));
   if (!source.size) return MG_OK; /* an empty part, as some writers leave */
   MG_TRY(mg_parquet_open(&table->parquet, &source, error));
