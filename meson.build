@@ -21,7 +21,8 @@ sources = []
 deps = [dependency('threads'), cc.find_library('m'), dependency('libxxhash'), dependency('liblz4'),
         dependency('libzstd')]
 foreach folder : ['base', 'io/device', 'io/parquet', 'io/input', 'io/sort', 'io/store', 'io/import',
-                  'io/view', 'io/results', 'sched', 'runtime', 'algos', 'job']
+                  'io/view', 'io/results', 'io/update',
+                  'sched', 'runtime', 'algos', 'job']
   subdir(folder)
 endforeach
 

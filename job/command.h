@@ -68,9 +68,11 @@ typedef struct {
   uint64_t no_out, no_in, isolated; /* vertices without such edges */
 } mg_degrees;
 
-/* These two open graph.input, which must be a store, and never import. */
+/* These open graph.input, which must be a store, and never import. */
 mg_status mg_job_inspect(mg_job *job, mg_degrees *degrees, mg_error *error);
 mg_status mg_job_verify(mg_job *job, mg_error *error);
+/* Writes the edges as results are written. `keep` is a file of ids, or NULL for all. */
+mg_status mg_job_export(mg_job *job, const char *keep, mg_error *error);
 
 /* ---- For the Python package ---- */
 
@@ -86,6 +88,13 @@ typedef struct {
   size_t count;
   bool list; /* an array in the report, even of one number */
 } mg_summary_entry;
+
+/* What an update did. An undirected edge counts once. */
+typedef struct {
+  bool done;
+  uint64_t removed, added, merged; /* edges; the last were added, and were there already */
+  uint32_t new_vertices;
+} mg_update_figures;
 
 /* Of one of the job's algorithms. */
 typedef struct {
@@ -109,6 +118,7 @@ typedef struct {
   mg_store_facts graph;
   mg_packed_caveats caveats; /* that the store keeps */
   bool imported;
+  mg_update_figures update;
   const char *store; /* its path; NULL if it is temporary */
   bool planned;      /* `plan` is known */
   mg_plan plan;

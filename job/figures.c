@@ -49,6 +49,7 @@ const mg_figures *mg_job_figures(mg_job *job) {
   figures->graph = job->store ? job->store->facts : (mg_store_facts){0};
   figures->caveats = job->store ? job->store->caveats : (mg_packed_caveats){0};
   figures->imported = job->imported;
+  figures->update = job->update;
   figures->store = job->store && *job->store_path ? job->store_path : NULL;
   figures->scratch = job->scratch;
   figures->import_time = job->import_time;

@@ -1,24 +1,29 @@
 /* Opens a job's graph: a store that was named, one that can be reused, or one imported now. */
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/growth.h"
-#include "io/import/import.h"
+#include "io/store/manifest.h"
 #include "job/feed.h"
-#include "job/recipe.h"
+#include "job/history.h"
+#include "job/phrases.h"
 #include "job/state.h"
 
 /* A smaller input is imported again sooner than anyone would tidy up after it. */
 #define KEPT_FROM_BYTES (64 * MG_MIB)
+/* And one smaller than this, sooner than anyone would resume its import. */
+#define RESUMABLE_FROM_BYTES (4 * MG_MIB)
 
 typedef struct {
   mg_job *job;
   mg_opening how;
   mg_recipe recipe;
-  mg_import_reader *read; /* NULL for files */
+  const mg_input_files *files; /* or else these two */
+  mg_import_reader *read;
   void *read_context;
 } opening;
 
@@ -33,14 +38,30 @@ void mg_job_find_work(mg_job *job, bool create) {
   mg_job_use_scratch(job, usable ? job->work : NULL);
 }
 
+static bool is_resumable(const opening *task) {
+  const mg_run_settings *run = &task->job->settings.run;
+  if (!task->files || task->files->standard_input || run->no_checkpoint) return false;
+  return task->files->bytes >= RESUMABLE_FROM_BYTES || run->checkpoint_every.given;
+}
+
 static mg_status import_now(const opening *task, const mg_store_lock *lock, mg_error *error) {
   mg_job *job = task->job;
   if (task->how == MG_MAY_IMPORT_FOR_PLAN)
     mg_notice(&job->env, "a plan needs the graph's store, so the input is imported first");
   mg_job_use_scratch(job, lock ? job->store_path : NULL);
   mg_job_enter_phase(job, "import");
-  mg_import_request request = {&job->settings.graph,     task->read,       task->read_context, lock,
-                               task->recipe.fingerprint, task->recipe.keys};
+  mg_input_list list = {.files = task->files};
+  mg_import_request request = {
+      .settings = &job->settings.graph,
+      .read = task->read,
+      .read_context = task->read_context,
+      .list = task->files ? &list : NULL,
+      .lock = lock,
+      .origin = {.fingerprint = task->recipe.fingerprint, .keys = task->recipe.keys},
+      .resumable = lock && is_resumable(task),
+      .mark_every = job->settings.run.checkpoint_every};
+  if (lock && task->files)
+    MG_TRY(mg_history_pack((mg_history){0}, task->files, &request.origin, error));
   mg_caveats caveats = {0};
   mg_env env = job->env;
   env.caveats = &caveats;
@@ -48,10 +69,30 @@ static mg_status import_now(const opening *task, const mg_store_lock *lock, mg_e
   mg_store *store;
   mg_status status = mg_import(&request, &env, &store, error);
   mg_caveats_free(&caveats);
+  free((void *)request.origin.history);
   MG_TRY(status);
   job->store = store;
   job->imported = true;
   return MG_OK;
+}
+
+/* Its manifest alone says so, which holds even if its parts are damaged. */
+static mg_status refuse_edited(const char *path, mg_error *error) {
+  mg_manifest *manifest;
+  mg_error problem;
+  if (mg_manifest_read(path, &manifest, &problem)) {
+    if (problem.cause && problem.cause != ENOENT) *error = problem;
+    return problem.cause && problem.cause != ENOENT ? problem.status : MG_OK;
+  }
+  mg_store_origin origin = mg_manifest_origin(manifest);
+  uint64_t edits = mg_history_of(&origin).edits;
+  free(manifest);
+  if (!edits) return MG_OK;
+  return mg_invalid(error,
+                    "%s has had %" PRIu64 " update%s since its import, which importing into it "
+                    "would undo. To use the graph as updated, give that store as the input. To use "
+                    "this input instead, give graph.store another folder, or delete that one.",
+                    path, edits, mg_plural(edits));
 }
 
 /* Opens the kept store if it can be reused. Otherwise *why says what is wrong with it, or is NULL
@@ -62,6 +103,7 @@ static mg_status try_reuse(const opening *task, const char **why, mg_error *erro
   mg_place place;
   MG_TRY(mg_store_place(job->store_path, &place, error));
   if (place != MG_PLACE_STORE) return MG_OK;
+  MG_TRY(refuse_edited(job->store_path, error));
   mg_store *store;
   mg_error problem;
   mg_status status = mg_store_open(job->store_path, &job->budget, &store, &problem);
@@ -101,7 +143,7 @@ static mg_status open_kept(const opening *task, mg_error *error) {
   const char *why;
   MG_TRY(try_reuse(task, &why, error));
   if (job->store) {
-    mg_store_tidy(job->store_path);
+    (void)mg_store_tidy(job->store_path);
     return MG_OK;
   }
   if (why && !job->settings.graph.store && !mg_can_write_in(job->store_path)) {
@@ -114,6 +156,8 @@ static mg_status open_kept(const opening *task, mg_error *error) {
   mg_store_lock lock = {0};
   MG_TRY(mg_store_lock_take(&lock, job->store_path, &job->env, error));
   mg_status status = try_reuse(task, &why, error);
+  if (!status && why && task->files)
+    status = mg_job_catch_up(job, &lock, &task->recipe, task->files, error);
   if (!status && !job->store) {
     if (why)
       mg_notice(&job->env, "importing into %s again, since %s", job->store_path, why);
@@ -156,11 +200,15 @@ static mg_status open_files(opening *task, mg_error *error) {
   MG_TRY(mg_input_files_find(graph, &files, error));
   mg_status status = mg_recipe_of(graph, &files, &task->recipe, error);
   if (!status && !graph->store) choose_default_place(task, &files);
+  task->files = &files;
+  if (!status) status = open_or_import(task, error);
+  task->files = NULL;
   mg_input_files_free(&files);
-  return status ? status : open_or_import(task, error);
+  return status;
 }
 
-static mg_status open_named(mg_job *job, const char *path, mg_error *error) {
+static mg_status open_named(const opening *task, const char *path, mg_error *error) {
+  mg_job *job = task->job;
   const mg_graph_settings *graph = &job->settings.graph;
   if (graph->store && !mg_same_file(graph->store, path))
     return mg_invalid(error,
@@ -171,6 +219,7 @@ static mg_status open_named(mg_job *job, const char *path, mg_error *error) {
   mg_store *store;
   MG_TRY(mg_store_open(job->store_path, &job->budget, &store, error));
   job->store = store;
+  if (task->how == MG_MAY_IMPORT_FOR_UPDATE) return mg_recipe_check_update(graph, store, error);
   return mg_recipe_check(graph, store, error);
 }
 
@@ -183,7 +232,7 @@ static mg_status open_input(opening *task, mg_error *error) {
     if (task->how != MG_OPEN_ONLY &&
         (mg_store_place(input.items[i], &place, &ignored) || place != MG_PLACE_STORE))
       continue;
-    if (input.count == 1) return open_named(task->job, input.items[i], error);
+    if (input.count == 1) return open_named(task, input.items[i], error);
     return mg_invalid(error, "a store such as %s must be the only input.", input.items[i]);
   }
   return open_files(task, error);

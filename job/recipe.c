@@ -129,13 +129,14 @@ mg_status mg_recipe_of(const mg_graph_settings *settings, const mg_input_files *
 
 const char *mg_recipe_change(const mg_recipe *recipe, const mg_store *store) {
   if (*recipe->fingerprint == '-') return "the edges come from a stream";
-  if (strcmp(recipe->keys, store->keys)) return "the [graph] keys have changed";
-  return strncmp(recipe->fingerprint, store->fingerprint, DIGITS) ? "the input has changed" : NULL;
+  if (strcmp(recipe->keys, store->origin.keys)) return "the [graph] keys have changed";
+  return strncmp(recipe->fingerprint, store->origin.fingerprint, DIGITS) ? "the input has changed"
+                                                                         : NULL;
 }
 
 const char *mg_recipe_review(const mg_graph_settings *settings, const mg_env *env, mg_store *store,
                              mg_caveats *caveats) {
-  if (strcspn(store->fingerprint, " ") != DIGITS) return NULL;
+  if (strcspn(store->origin.fingerprint, " ") != DIGITS) return NULL;
   mg_env quiet = *env;
   quiet.notice = quiet.warning = NULL;
   quiet.strict = false;
@@ -168,9 +169,9 @@ static void put_setting(writing *out, const char *line) {
 
 void mg_recipe_command(const mg_store *store, const char *keys, char *command, size_t capacity) {
   writing out = {command, capacity};
-  const char *input = strchr(store->fingerprint, ' ');
+  const char *input = strchr(store->origin.fingerprint, ' ');
   put(&out, "mgrun import%s --store NEW.mg", input ? input : " INPUT");
-  for (const char *kept = store->keys; *kept; kept = next_line(kept))
+  for (const char *kept = store->origin.keys; *kept; kept = next_line(kept))
     if (!find_line(keys, kept, strcspn(kept, "=") + 1)) put_setting(&out, kept);
   for (const char *given = keys; *given; given = next_line(given)) put_setting(&out, given);
 }
@@ -194,20 +195,64 @@ mg_status mg_recipe_check(const mg_graph_settings *settings, const mg_store *sto
   mg_recipe wanted;
   MG_TRY(put_keys(settings, &wanted, error));
   for (const char *line = wanted.keys; *line; line = next_line(line)) {
-    bool agrees = mg_starts_with(line, "graph.directed=")
-                      ? store->facts.directed == (settings->directed == MG_YES)
-                      : find_line(store->keys, line, (size_t)(next_line(line) - line)) != NULL;
+    bool agrees =
+        mg_starts_with(line, "graph.directed=")
+            ? store->facts.directed == (settings->directed == MG_YES)
+            : find_line(store->origin.keys, line, (size_t)(next_line(line) - line)) != NULL;
     /* That is the default, and is spelled out only to silence a warning. */
     if (mg_starts_with(line, "graph.bipartite=false"))
-      agrees = !strstr(store->keys, "graph.bipartite=true");
+      agrees = !strstr(store->origin.keys, "graph.bipartite=true");
     if (!agrees) return contradiction(store, wanted.keys, line, error);
   }
   /* A default that is spelled out has no line, but can contradict all the same. */
-  if (settings->duplicates == MG_DUPLICATES_MIN && strstr(store->keys, "graph.duplicates="))
+  if (settings->duplicates == MG_DUPLICATES_MIN && strstr(store->origin.keys, "graph.duplicates="))
     return contradiction(store, wanted.keys, "graph.duplicates=min", error);
-  if (settings->bad_rows == MG_BAD_ROWS_ERROR && strstr(store->keys, "graph.bad_rows="))
+  if (settings->bad_rows == MG_BAD_ROWS_ERROR && strstr(store->origin.keys, "graph.bad_rows="))
     return contradiction(store, wanted.keys, "graph.bad_rows=error", error);
   return MG_OK;
+}
+
+/* ---- Updates ---- */
+
+mg_status mg_recipe_check_update(const mg_graph_settings *settings, const mg_store *store,
+                                 mg_error *error) {
+  mg_graph_settings lasting = {.directed = settings->directed,
+                               .bipartite = settings->bipartite,
+                               .duplicates = settings->duplicates,
+                               .shard_edges = settings->shard_edges};
+  return mg_recipe_check(&lasting, store, error);
+}
+
+/* What follows the '=' in the store's line for this key, or NULL. */
+static const char *kept_value(const mg_store *store, const char *key_and_sign) {
+  const char *line = find_line(store->origin.keys, key_and_sign, strlen(key_and_sign));
+  return line ? line + strlen(key_and_sign) : NULL;
+}
+
+void mg_recipe_impose(const mg_store *store, mg_graph_settings *settings) {
+  settings->directed = store->facts.directed ? MG_YES : MG_NO;
+  if (kept_value(store, "graph.bipartite=true")) settings->bipartite = MG_YES;
+  const char *shard_edges = kept_value(store, "graph.shard_edges=");
+  settings->shard_edges = shard_edges ? strtoull(shard_edges, NULL, 10) : 0;
+  settings->duplicates = kept_value(store, "graph.duplicates=max")     ? MG_DUPLICATES_MAX
+                         : kept_value(store, "graph.duplicates=sum")   ? MG_DUPLICATES_SUM
+                         : kept_value(store, "graph.duplicates=error") ? MG_DUPLICATES_ERROR
+                                                                       : MG_DUPLICATES_MIN;
+}
+
+const char *mg_recipe_unrepeated(const mg_store *store, const mg_graph_settings *settings) {
+  const struct {
+    const char *start;
+    bool given;
+  } keys[] = {{"graph.columns=", settings->columns.count},
+              {"graph.where=", settings->where.count},
+              {"graph.missing=", settings->missing.count},
+              {"graph.ids=", settings->ids}};
+  for (size_t i = 0; i < MG_COUNT(keys); i++) {
+    const char *line = find_line(store->origin.keys, keys[i].start, strlen(keys[i].start));
+    if (line && !keys[i].given) return line;
+  }
+  return NULL;
 }
 
 /* ---- The default place ---- */

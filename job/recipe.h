@@ -27,6 +27,15 @@ const char *mg_recipe_review(const mg_graph_settings *settings, const mg_env *en
 mg_status mg_recipe_check(const mg_graph_settings *settings, const mg_store *store,
                           mg_error *error);
 
+/* The same, but for the keys that only say how to read a file. */
+mg_status mg_recipe_check_update(const mg_graph_settings *settings, const mg_store *store,
+                                 mg_error *error);
+/* Sets the keys that hold for all of the store's edges, wherever they come from. */
+void mg_recipe_impose(const mg_store *store, mg_graph_settings *settings);
+/* The store's first line of keys that chooses among a file's columns, rows or ids, and that
+ * `settings` does not give a value; or NULL. */
+const char *mg_recipe_unrepeated(const mg_store *store, const mg_graph_settings *settings);
+
 /* Where a store goes by default: beside the first input, and named after it and the keys. */
 mg_status mg_recipe_place(const mg_recipe *recipe, const mg_graph_settings *settings,
                           const mg_input_files *files, char path[MG_PATH_MAX], mg_error *error);

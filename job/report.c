@@ -55,10 +55,10 @@ static json_t *result_json(const mg_summary_entry *summary, size_t count) {
 
 json_t *mg_graph_json(const mg_figures *figures) {
   const mg_store_facts *graph = &figures->graph;
-  return json_pack("{sI sI sb sb sI sb}", "vertices", (json_int_t)graph->vertices, "edges",
+  return json_pack("{sI sI sb sb sI sb sb}", "vertices", (json_int_t)graph->vertices, "edges",
                    (json_int_t)graph->edges, "directed", graph->directed, "weighted",
                    graph->weighted, "store_bytes", (json_int_t)graph->bytes, "imported",
-                   figures->imported);
+                   figures->imported, "updated", figures->update.done);
 }
 
 /* Null while the choice is still open, as in a job that failed before its run. */

@@ -36,6 +36,7 @@ void mg_job_close_store(mg_job *job) {
   job->shared_ids = NULL;
   job->store = NULL;
   job->imported = false;
+  job->update = (mg_update_figures){0};
   job->import_time = 0;
   *job->store_path = *job->work = 0;
 }

@@ -6,6 +6,7 @@
 
 #include "io/import/import.h"
 #include "job/archive.h"
+#include "job/recipe.h"
 #include "job/step.h"
 
 /* What a warning is about, and so how long it stays listed. */
@@ -46,6 +47,7 @@ struct mg_job {
   mg_caveats lent_caveats;   /* to a store of an earlier release, which kept none */
   mg_shared_ids *shared_ids; /* once results have been taken; or NULL */
   bool imported;
+  mg_update_figures update; /* the last one since it was opened */
   double import_time;
   char store_path[MG_PATH_MAX]; /* empty for a temporary one */
   char work[MG_PATH_MAX];       /* empty if there is none that can be written */
@@ -133,13 +135,25 @@ bool mg_same_file(const char *a, const char *b);
 
 /* ---- graph.c ---- */
 
-typedef enum { MG_OPEN_ONLY, MG_MAY_IMPORT, MG_MAY_IMPORT_FOR_PLAN } mg_opening;
+typedef enum {
+  MG_OPEN_ONLY,
+  MG_MAY_IMPORT,
+  MG_MAY_IMPORT_FOR_PLAN,
+  MG_MAY_IMPORT_FOR_UPDATE /* the keys for reading files need not be those of a named store */
+} mg_opening;
 /* Opens the graph unless it is open. With MG_OPEN_ONLY, graph.input must be a store. */
 mg_status mg_job_open_graph(mg_job *job, mg_opening how, mg_error *error);
 /* Imports what `read` gives in place of graph.input, and leaves that graph open. */
 mg_status mg_job_import_from(mg_job *job, mg_import_reader *read, void *context, mg_error *error);
 /* Finds the store's work folder, makes it if `create`, and chooses the scratch folder by it. */
 void mg_job_find_work(mg_job *job, bool create);
+
+/* ---- update.c ---- */
+
+/* With the lock on job->store_path, whose store the recipe does not fit: if the input has only
+ * gained files, adds them and leaves the graph open. */
+mg_status mg_job_catch_up(mg_job *job, const mg_store_lock *lock, const mg_recipe *recipe,
+                          const mg_input_files *files, mg_error *error);
 
 /* ---- table.c ---- */
 

@@ -134,7 +134,7 @@ typedef struct {
   const char *const *files; /* whatever graph.input takes, but a store */
   size_t file_count;
   const mg_edge_feed *feed;
-  struct ArrowArrayStream *stream;
+  struct ArrowArrayStream *stream; /* stays the caller's to release */
   /* A job whose [graph] keys say how to read them; NULL for the job that is updated. */
   const mg_job *keys;
 } mg_edge_source;

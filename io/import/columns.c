@@ -79,7 +79,7 @@ static mg_status add_ordinals(mg_importer *import, mg_error *error) {
   for (uint64_t first = 0; first < vertices && status == MG_OK; first += most) {
     uint32_t size = (uint32_t)MG_MIN(most, vertices - first);
     invert_slice(&import->order, (mg_vertex)first, size, ordinals);
-    status = mg_names_add_ordinals(&import->names, ordinals, size, error);
+    status = mg_builder_add_ordinals(import->builder, ordinals, size, error);
     if (status == MG_OK) status = mg_check_stop(&import->env, error);
   }
   MG_GIVE(budget, ordinals, most + 1);
@@ -93,6 +93,7 @@ static mg_status add_column(void *context, uint32_t worker, uint64_t item, mg_er
 }
 
 mg_status mg_write_columns(mg_importer *import, mg_error *error) {
-  return mg_parallel(import->env.threads, import->slots_are_numbers ? IDS + 1 : IDS, add_column,
-                     import, error);
+  MG_TRY(mg_parallel(import->env.threads, import->slots_are_numbers ? IDS + 1 : IDS, add_column,
+                     import, error));
+  return mg_builder_end_columns(import->builder, error);
 }

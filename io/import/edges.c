@@ -3,6 +3,8 @@
 #include "io/import/edges.h"
 
 #include "base/parallel.h"
+#include "io/import/resume.h"
+#include "io/store/cursor.h"
 
 #define BATCH 1024
 
@@ -60,9 +62,25 @@ static mg_status open_sort(const mg_edge_stream *stream, size_t row_end, mg_sort
   options.expected = import->rows.edges * (import->directed ? 1 : 2);
   options.sample = keys;
   options.sample_count = count;
-  mg_status status = mg_sort_open(&options, &import->env, sort, error);
+  mg_sort_mark mark = mg_mark_sort(&import->bookmark.found, MG_KEPT_EDGES);
+  mg_status status = options.kept && mark.spill.end
+                         ? mg_sort_reopen(&options, &mark, &import->env, sort, error)
+                         : mg_sort_open(&options, &import->env, sort, error);
   MG_GIVE(import->env.budget, keys, count);
   return status;
+}
+
+/* Later stages need the spool no more, so its files can serve the second sort. */
+static mg_status mark_sorted(mg_edge_stream *stream, mg_error *error) {
+  mg_importer *import = stream->import;
+  mg_sort_mark sort = mg_sort_mark_of(stream->sort);
+  if (!sort.spill.end) return MG_OK;
+  mg_import_mark mark = {.stage = MG_AFTER_SORTING};
+  mg_mark_add_sort(&mark, MG_KEPT_EDGES, &sort);
+  MG_TRY(mg_leave_mark(import, &mark, error));
+  import->used_files = mg_bookmark_retire(
+      &import->bookmark, import->slots_are_numbers ? MG_KEPT_INPUT : MG_KEPT_SLOTS);
+  return MG_OK;
 }
 
 /* `memory` is what the sorts may have in all, once the spool and the order are gone. */
@@ -77,17 +95,21 @@ static mg_status sort_by_source(mg_edge_stream *stream, size_t *memory, mg_error
   /* Sorting by weight too gives each sum one order. */
   mg_sort_options options = {
       .key_words = policy == MG_DUPLICATES_SUM ? 2 : 1, .unique = unique, .memory = share};
+  if (import->bookmark.store)
+    MG_TRY(mg_bookmark_files(&import->bookmark, MG_KEPT_EDGES, &options.kept, error));
   MG_TRY(open_sort(stream, 0, options, &stream->sort, error));
+  if (import->resuming) return mg_resume_end(import, error);
   MG_TRY(mg_spool_pass(&import->spool, &import->rows, "sorting edges", deal_chunk, stream, error));
   import->used_files = mg_spill_files_move(&import->spool.spill.files);
   mg_spool_close(&import->spool);
   mg_order_free(&import->order, import->env.budget);
-  return mg_sort_finish(stream->sort, error);
+  MG_TRY(mg_sort_finish(stream->sort, error));
+  return options.kept ? mark_sorted(stream, error) : MG_OK;
 }
 
 typedef struct {
   const mg_edge_stream *stream;
-  mg_spill_files files;
+  mg_file *files[2 * MG_SPILL_FILES];
 } ending;
 
 /* Closing a scratch file can wait for the disk for half a second, so the set is ended meanwhile. */
@@ -95,22 +117,95 @@ static mg_status end_or_close(void *context, uint32_t worker, uint64_t item, mg_
   (void)worker;
   ending *end = context;
   if (!item) return mg_builder_end_edges(end->stream->import->builder, end->stream->side, error);
-  mg_file_close(&end->files.file[item - 1]);
+  mg_file_close(end->files[item - 1]);
   return MG_OK;
 }
 
 /* Ending the set needs memory of its own, so the sort goes first. */
 static mg_status write_set(mg_edge_stream *stream, mg_error *error) {
   MG_TRY(mg_emit_edges(stream, error));
-  ending end = {stream, mg_sort_release_files(stream->sort)};
+  mg_spill_files own = mg_sort_release_files(stream->sort);
+  mg_spill_files *used = &stream->import->used_files;
   mg_sort_close(stream->sort);
   stream->sort = stream->transposed;
   stream->transposed = NULL;
+  ending end = {.stream = stream};
   uint32_t items = 1;
-  for (uint32_t i = 0; i < MG_SPILL_FILES; i++)
-    if (end.files.file[i].path) items = i + 2;
+  for (uint32_t i = 0; i < MG_SPILL_FILES; i++) {
+    if (own.file[i].path) end.files[items++ - 1] = &own.file[i];
+    if (used->file[i].path) end.files[items++ - 1] = &used->file[i];
+  }
   mg_status status = mg_parallel(items, items, end_or_close, &end, error);
-  mg_spill_files_close(&end.files); /* those that a failure left */
+  mg_spill_files_close(&own); /* those that a failure left */
+  return status;
+}
+
+static mg_status write_out_edges(mg_edge_stream *stream, size_t memory, mg_error *error) {
+  mg_importer *import = stream->import;
+  mg_sort_options options = {.key_words = 1, .memory = memory, .used_files = &import->used_files};
+  MG_TRY(open_sort(stream, 1, options, &stream->transposed, error));
+  MG_TRY(write_set(stream, error));
+  if (!import->bookmark.store) return MG_OK;
+  MG_TRY(mg_builder_end_columns(import->builder, error));
+  MG_TRY(mg_leave_mark(import, &(mg_import_mark){.stage = MG_AFTER_OUT_EDGES}, error));
+  import->used_files = mg_bookmark_retire(&import->bookmark, MG_KEPT_EDGES);
+  return MG_OK;
+}
+
+/* ---- The second sort, from out-edges that an earlier import wrote ---- */
+
+typedef struct {
+  const mg_edge_stream *stream;
+  mg_edge_set *set;
+} transposing;
+
+static mg_status deal_blocks(const mg_edge_stream *stream, uint32_t worker, mg_cursor *cursor,
+                             mg_error *error) {
+  const double *weights = mg_cursor_weights(cursor);
+  for (;;) {
+    const mg_decoded *block;
+    MG_TRY(mg_cursor_next(cursor, &block, error));
+    if (!block) return MG_OK;
+    for (uint32_t first = 0, row = 0; first < block->edges; first += BATCH) {
+      uint64_t records[2 * BATCH];
+      uint32_t count = MG_MIN(BATCH, block->edges - first);
+      for (uint32_t e = first; e < first + count; e++) {
+        uint64_t *record = records + (size_t)(e - first) * stream->words;
+        row += e == block->offset[row + 1];
+        record[0] = (uint64_t)block->neighbour[e] << stream->bits | block->row[row];
+        if (weights) memcpy(record + 1, weights + e, sizeof *weights);
+      }
+      MG_TRY(mg_sort_add(stream->sort, worker, records, count, error));
+    }
+  }
+}
+
+static mg_status deal_shard(void *context, uint32_t worker, uint64_t item, mg_error *error) {
+  const transposing *work = context;
+  const mg_env *env = &work->stream->import->env;
+  const mg_shard *shard = &work->set->shards[item];
+  MG_TRY(mg_advance(env, "sorting edges", "edges", (double)shard->first_edge,
+                    (double)work->set->edges, error));
+  mg_cursor *cursor;
+  MG_TRY(mg_cursor_open(work->set, env, work->stream->words == 2, &cursor, error));
+  mg_cursor_seek(cursor, shard->first_block, shard[1].first_block);
+  mg_status status = deal_blocks(work->stream, worker, cursor, error);
+  mg_cursor_close(cursor);
+  return status;
+}
+
+static mg_status transpose_out_edges(mg_edge_stream *stream, size_t memory, mg_error *error) {
+  mg_importer *import = stream->import;
+  transposing work = {.stream = stream};
+  MG_TRY(mg_resume_end(import, error));
+  MG_TRY(mg_builder_read_edges(import->builder, &work.set, error));
+  size_t beside = (work.set->shard_count + 1) * sizeof(mg_shard) + 2 * MG_PAGE +
+                  import->env.threads * MG_CURSOR_BYTES;
+  mg_sort_options options = {.key_words = 1, .memory = memory - MG_MIN(memory, beside)};
+  mg_status status = open_sort(stream, 1, options, &stream->sort, error);
+  if (status == MG_OK)
+    status = mg_parallel(import->env.threads, work.set->shard_count, deal_shard, &work, error);
+  mg_edge_set_close(work.set);
   return status;
 }
 
@@ -122,14 +217,16 @@ static mg_status write_sets(mg_edge_stream *stream, mg_error *error) {
   stream->writer_memory = MG_MAX(env->threads * MG_WRITER_WORKER_BYTES,
                                  MG_MIN(env->threads * mg_segment_bytes(import), memory / 8));
   memory -= MG_MIN(memory, stream->writer_memory + env->threads * MG_EMIT_THREAD_BYTES);
-  MG_TRY(sort_by_source(stream, &memory, error));
-  if (!import->directed) {
-    mg_spill_files_close(&import->used_files);
-    return write_set(stream, error);
+  if (import->bookmark.found.stage == MG_AFTER_OUT_EDGES) {
+    MG_TRY(transpose_out_edges(stream, memory, error));
+  } else {
+    MG_TRY(sort_by_source(stream, &memory, error));
+    if (!import->directed) {
+      mg_spill_files_close(&import->used_files);
+      return write_set(stream, error);
+    }
+    MG_TRY(write_out_edges(stream, memory, error));
   }
-  mg_sort_options options = {.key_words = 1, .memory = memory, .used_files = &import->used_files};
-  MG_TRY(open_sort(stream, 1, options, &stream->transposed, error));
-  MG_TRY(write_set(stream, error));
   stream->side = MG_ROWS_ARE_TARGETS;
   stream->merging = MG_DUPLICATES_UNSET;
   MG_TRY(mg_sort_finish(stream->sort, error));

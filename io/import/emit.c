@@ -5,6 +5,7 @@
 
 #include "base/parallel.h"
 #include "io/import/edges.h"
+#include "io/import/repeats.h"
 
 #define BATCH 1024
 
@@ -53,25 +54,10 @@ static double weight_of(const uint64_t *record) {
 
 /* ---- Parallel edges ---- */
 
-/* Under `error` the edge is a duplicate, and under `sum` its weights have overflowed. */
 static mg_status refuse(const mg_edge_stream *stream, uint64_t key, mg_error *error) {
-  char source[MG_SHOWN_ID_BYTES];
-  char target[MG_SHOWN_ID_BYTES];
-  const mg_names *names = &stream->import->names;
-  const char *arrow = stream->import->directed ? "->" : "--";
-  MG_TRY(mg_names_find(names, (mg_vertex)(key >> stream->bits), source, error));
-  MG_TRY(
-      mg_names_find(names, (mg_vertex)(key & (((uint64_t)1 << stream->bits) - 1)), target, error));
-  if (stream->merging == MG_DUPLICATES_SUM)
-    return mg_invalid(
-        error,
-        "the weights of the repeated edge %s %s %s add up to more than a double holds "
-        "(1.8e308). Scale them down, or set graph.duplicates to min or max.",
-        source, arrow, target);
-  return mg_invalid(error,
-                    "the edge %s %s %s is a duplicate, and graph.duplicates is \"error\". Remove "
-                    "the repeats, or set it to min, max or sum.",
-                    source, arrow, target);
+  uint64_t mask = ((uint64_t)1 << stream->bits) - 1;
+  return mg_refuse_repeat(stream->import->builder, stream->merging,
+                          (mg_vertex)(key >> stream->bits), (mg_vertex)(key & mask), error);
 }
 
 static mg_status refuse_repeats(const emitter *out, mg_error *error) {
@@ -87,11 +73,7 @@ static mg_status refuse_repeats(const emitter *out, mg_error *error) {
 }
 
 static void fold(mg_duplicates merging, uint64_t *into, const uint64_t *record) {
-  double a = weight_of(into);
-  double b = weight_of(record);
-  double merged = merging == MG_DUPLICATES_SUM   ? a + b
-                  : merging == MG_DUPLICATES_MAX ? MG_MAX(a, b)
-                                                 : MG_MIN(a, b);
+  double merged = mg_merge_weights(merging, weight_of(into), weight_of(record));
   memcpy(into + 1, &merged, sizeof merged);
 }
 

@@ -5,12 +5,14 @@
 #ifndef MG_IO_IMPORT_IMPORTER_H
 #define MG_IO_IMPORT_IMPORTER_H
 
+#include "io/import/bookmark.h"
 #include "io/import/import.h"
 #include "io/import/names.h"
 #include "io/import/order.h"
 #include "io/import/spool.h"
 
 #define MG_MOST_VERTICES 4000000000U
+#define MG_MOST_STORED_EDGES ((uint64_t)1 << 40)
 
 typedef struct {
   const mg_import_request *request;
@@ -22,6 +24,10 @@ typedef struct {
   /* What tables of slots may take. It follows from env->memory alone, as the order must. */
   size_t table_memory;
   size_t arena_memory; /* the most of the spool that stays in memory */
+
+  /* Set by mg_resume_begin(), and by mg_resume_end(). */
+  mg_bookmark bookmark;
+  bool resuming, resumed;
 
   /* Set by mg_take_in(). */
   bool directed;
@@ -40,6 +46,8 @@ typedef struct {
   size_t sample_count, sample_capacity; /* edges */
 } mg_importer;
 
+/* How many of env->threads the budget has room for. */
+uint32_t mg_import_threads(const mg_env *env);
 /* What an import's table_memory is when run.memory is `memory`. */
 size_t mg_table_memory(uint64_t memory);
 

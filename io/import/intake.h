@@ -13,7 +13,8 @@ typedef struct {
   mg_entries *entries;
 } mg_intake;
 
-/* Also opens the import's spool and names, and sets its direction and type of weight. */
+/* Also opens the import's spool, and sets its direction and type of weight. It goes on from the
+ * import's bookmark, and leaves marks after files and at the end. */
 mg_status mg_take_in(mg_importer *import, const mg_env *reader_env, mg_intake *intake,
                      mg_error *error);
 

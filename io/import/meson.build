@@ -1,4 +1,5 @@
-sources += files('choice.c', 'clusters.c', 'columns.c', 'degrees.c', 'dictionary.c', 'edges.c',
+sources += files('bookmark.c', 'choice.c', 'clusters.c', 'columns.c', 'degrees.c', 'dictionary.c', 'edges.c',
   'emit.c', 'entries.c', 'groups.c',
   'hooks.c', 'id_pattern.c', 'import.c', 'intake.c', 'labels.c', 'names.c',
-  'numbering.c', 'order.c', 'ordinals.c', 'ranking.c', 'shape.c', 'shortlist.c', 'spool.c')
+  'numbering.c', 'order.c', 'ordinals.c', 'ranking.c', 'repeats.c', 'resume.c',
+  'shape.c', 'shortlist.c', 'spool.c')

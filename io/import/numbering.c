@@ -1,6 +1,8 @@
 /* Runs the steps of numbering, and does the two passes over the spool that begin and end it. */
 #include "io/import/numbering.h"
 
+#include "io/import/resume.h"
+
 #define PHASE "numbering ids"
 #define DENSE_SLACK 65536 /* slots that any graph may leave unused */
 #define KEYED_IDS 1024    /* numbers turned into keys at a time */
@@ -120,6 +122,7 @@ static mg_status spool_ordinals(renumbering *work, const mg_entries *entries, mg
       entries->rows.ids * sizeof(uint32_t) + entries->rows.bytes + env->threads * MG_MIB;
   size_t arena = MG_MIN(import->arena_memory, MG_MIN(needed, mg_room_beside_pass(env) / 8 * 7));
   MG_TRY(mg_spool_open(&import->spool, env, arena, error));
+  MG_TRY(mg_keep_spool(import, MG_KEPT_SLOTS, error));
   MG_TRY(mg_spool_pass(&work->spool, &entries->rows, PHASE, renumber, work, error));
   return mg_spool_flush(&import->spool, error);
 }
@@ -147,8 +150,8 @@ static mg_status join_with_sorted_ids(mg_importer *import, mg_intake *intake, mg
 
 mg_status mg_number_ids(mg_importer *import, mg_intake *intake, mg_error *error) {
   mg_number range = intake->most - intake->least + 1;
-  bool dense = !intake->entries && range <= MG_MOST_VERTICES &&
-               range <= 2 * intake->numbers.ids + DENSE_SLACK &&
+  bool dense = !intake->entries && import->request->purpose == MG_IMPORT_GRAPH &&
+               range <= MG_MOST_VERTICES && range <= 2 * intake->numbers.ids + DENSE_SLACK &&
                mg_order_can_cover((uint32_t)range, import->table_memory);
   if (!dense) return join_with_sorted_ids(import, intake, error);
   memcpy(&import->rows, &intake->numbers, sizeof import->rows);

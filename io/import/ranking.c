@@ -48,6 +48,8 @@ void mg_ranking_close(mg_ranking *ranking) {
   MG_GIVE(ranking->import->env.budget, ranking, 1);
 }
 
+mg_text_sort *mg_ranking_strings(const mg_ranking *ranking) { return ranking->strings; }
+
 mg_status mg_ranking_add(mg_ranking *ranking, uint32_t writer, const mg_text_record *keys,
                          size_t count, mg_error *error) {
   if (ranking->strings) return mg_text_sort_add_many(ranking->strings, writer, keys, count, error);

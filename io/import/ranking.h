@@ -37,6 +37,9 @@ mg_status mg_ranking_open(mg_importer *import, const mg_ranking_options *options
                           mg_ranking **ranking, mg_error *error);
 void mg_ranking_close(mg_ranking *ranking);
 
+/* Its sort, if the keys are strings. */
+mg_text_sort *mg_ranking_strings(const mg_ranking *ranking);
+
 /* Adds keys, each with its entry as the value. One thread at a time uses each `writer`. */
 mg_status mg_ranking_add(mg_ranking *ranking, uint32_t writer, const mg_text_record *keys,
                          size_t count, mg_error *error);

@@ -17,18 +17,23 @@
 #define EDGE_BYTES (16 * MG_KIB) /* hashed at each end of a file */
 #define FOLDER_DEPTH 8
 
-static mg_status fingerprint(const char *path, const struct stat *status, uint64_t *hash,
-                             mg_error *error) {
+static void mix(mg_input_files *files, mg_input_file *own, const void *bytes, size_t size) {
+  files->fingerprint = XXH3_64bits_withSeed(bytes, size, files->fingerprint);
+  own->fingerprint = XXH3_64bits_withSeed(bytes, size, own->fingerprint);
+}
+
+static mg_status fingerprint(const char *path, const struct stat *status, mg_input_files *files,
+                             mg_input_file *own, mg_error *error) {
   uint64_t size = (uint64_t)status->st_size;
   uint64_t facts[] = {size, (uint64_t)status->st_mtim.tv_sec, (uint64_t)status->st_mtim.tv_nsec};
-  *hash = XXH3_64bits_withSeed(facts, sizeof facts, *hash);
+  mix(files, own, facts, sizeof facts);
   char bytes[EDGE_BYTES];
   size_t length = MG_MIN(size, EDGE_BYTES);
   mg_file file;
   mg_status result = mg_file_open(&file, path, O_RDONLY, error);
   for (uint64_t end = 0; end < 2 && result == MG_OK; end++) {
     result = mg_file_read(&file, bytes, length, end * (size - length), error);
-    if (result == MG_OK) *hash = XXH3_64bits_withSeed(bytes, length, *hash);
+    if (result == MG_OK) mix(files, own, bytes, length);
   }
   mg_file_close(&file);
   return result;
@@ -50,8 +55,8 @@ mg_status mg_input_check_file(const char *path, mg_error *error) {
   return MG_OK;
 }
 
-/* Counts a file into the fingerprint, and returns its size. */
-static mg_status note_file(mg_input_files *files, const char *path, uint64_t *size,
+/* Counts a file into the list's fingerprint and into `own`. */
+static mg_status note_file(mg_input_files *files, const char *path, mg_input_file *own,
                            mg_error *error) {
   struct stat status;
   MG_TRY(mg_input_check_file(path, error));
@@ -59,22 +64,29 @@ static mg_status note_file(mg_input_files *files, const char *path, uint64_t *si
     files->standard_input = true;
     return MG_OK;
   }
-  *size = (uint64_t)status.st_size;
-  return fingerprint(path, &status, &files->fingerprint, error);
+  own->bytes += (uint64_t)status.st_size;
+  return fingerprint(path, &status, files, own, error);
+}
+
+static mg_status make_room(mg_input_files *files, mg_error *error) {
+  if (files->count & (files->count - 1)) return MG_OK; /* it is full at each power of two */
+  size_t capacity = MG_MAX(2 * files->count, 1);
+  char **paths = realloc(files->paths, capacity * sizeof *paths);
+  if (paths) files->paths = paths;
+  mg_input_file *each = realloc(files->each, capacity * sizeof *each);
+  if (each) files->each = each;
+  return paths && each ? MG_OK : mg_failed(error, ENOMEM, "cannot list the input files");
 }
 
 static mg_status add_file(mg_input_files *files, const char *path, mg_error *error) {
-  uint64_t size = 0;
-  MG_TRY(note_file(files, path, &size, error));
-  files->bytes += size;
+  mg_input_file own = {0};
+  MG_TRY(note_file(files, path, &own, error));
+  files->bytes += own.bytes;
   char properties[MG_PATH_MAX];
   if (mg_webgraph_find_properties(path, properties))
-    MG_TRY(note_file(files, properties, &size, error));
-  if (!(files->count & (files->count - 1))) { /* full at each power of two */
-    char **paths = realloc(files->paths, MG_MAX(2 * files->count, 1) * sizeof *paths);
-    if (!paths) return mg_failed(error, ENOMEM, "cannot list the input files");
-    files->paths = paths;
-  }
+    MG_TRY(note_file(files, properties, &own, error));
+  MG_TRY(make_room(files, error));
+  files->each[files->count] = own;
   if (!(files->paths[files->count] = strdup(path)))
     return mg_failed(error, ENOMEM, "cannot list the input files");
   files->count++;
@@ -155,9 +167,9 @@ static bool is_marker(const char *path) {
 }
 
 static mg_status add_match(mg_input_files *files, const char *path, mg_error *error) {
-  uint64_t size = 0;
+  mg_input_file marker = {0};
   if (!is_folder(path))
-    return is_marker(path) ? note_file(files, path, &size, error) : add_file(files, path, error);
+    return is_marker(path) ? note_file(files, path, &marker, error) : add_file(files, path, error);
   char parent[MG_PATH_MAX];
   mg_path_parent(parent, path);
   if (strstr(path, "_delta_log")) MG_TRY(refuse_logged_table(parent, error));
@@ -203,9 +215,10 @@ mg_status mg_input_files_find(const mg_graph_settings *settings, mg_input_files 
   mg_status status = MG_OK;
   for (size_t i = 0; i < settings->input.count && status == MG_OK; i++)
     status = add_input(files, settings->input.items[i], error);
-  uint64_t size = 0;
+  mg_input_file vertices = {0};
   if (status == MG_OK && settings->vertices)
-    status = note_file(files, settings->vertices, &size, error);
+    status = note_file(files, settings->vertices, &vertices, error);
+  files->vertices_fingerprint = vertices.fingerprint;
   if (status != MG_OK) mg_input_files_free(files);
   return status;
 }
@@ -213,5 +226,6 @@ mg_status mg_input_files_find(const mg_graph_settings *settings, mg_input_files 
 void mg_input_files_free(mg_input_files *files) {
   for (size_t i = 0; i < files->count; i++) free(files->paths[i]);
   free(files->paths);
+  free(files->each);
   *files = (mg_input_files){0};
 }

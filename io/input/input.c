@@ -81,16 +81,51 @@ static mg_status reserve_for_all(mg_reader *reader, const mg_input_files *files,
   return mg_parquet_survey_end(&survey, reader, status, error);
 }
 
-static mg_status read_edges(mg_reader *reader, const mg_input_files *files, mg_error *error) {
+/* Only the first table shows anything that later ones follow. */
+static mg_status skim_file(mg_reader *reader, const char *path, mg_error *error) {
+  if (reader->begun && reader->first.kind) return MG_OK;
+  MG_TRY(open_file(reader, path, error));
+  reader->skimming = true;
+  reader->skimmed = false;
+  mg_status status = mg_read_source(reader, error);
+  reader->skimming = false;
+  reader->doubts.count = 0; /* they were raised when the file was read */
+  return reader->skimmed ? MG_OK : status;
+}
+
+static mg_status take_file(mg_reader *reader, const mg_input_list *list, size_t index,
+                           mg_error *error) {
+  const mg_input_files *files = list->files;
+  if (index < list->guides) return skim_file(reader, files->paths[index], error);
+  if (list->from && index < list->from->files) {
+    reader->done_bytes += files->each[index].bytes;
+    return skim_file(reader, files->paths[index], error);
+  }
+  MG_TRY(read_file(reader, files->paths[index], error));
+  if (!list->file_done || !reader->begun || index + 1 == files->count) return MG_OK;
+  mg_input_place place = {.files = index + 1,
+                          .findings = {&reader->findings, sizeof reader->findings}};
+  return list->file_done(reader->sink->context, &place, error);
+}
+
+static mg_status read_edges(mg_reader *reader, const mg_input_list *list, mg_error *error) {
+  const mg_input_files *files = list->files;
   size_t postponed = 0;
+  if (list->from) {
+    struct iovec findings = list->from->findings;
+    memcpy(&reader->findings, findings.iov_base, MG_MIN(findings.iov_len, sizeof reader->findings));
+    reader->edges = reader->findings.rows;
+  }
   reader->may_postpone = files->count > 1 && !files->standard_input;
   for (size_t i = 0; i < files->count; i++) {
-    MG_TRY(read_file(reader, files->paths[i], error));
+    MG_TRY(take_file(reader, list, i, error));
     if (reader->may_postpone && !reader->begun) postponed++;
   }
   reader->may_postpone = false;
-  for (size_t i = 0; i < postponed; i++) MG_TRY(read_file(reader, files->paths[i], error));
+  for (size_t i = list->guides; i < postponed; i++)
+    MG_TRY(read_file(reader, files->paths[i], error));
   if (reader->edges || reader->comparison) return MG_OK;
+  if (list->may_be_empty && (reader->begun || !reader->settings->vertices)) return MG_OK;
   const char *why = mg_findings_excuse(&reader->findings);
   if (files->count > 1)
     return mg_invalid(error, "%s and the other input files have no edges%s.", files->paths[0], why);
@@ -98,14 +133,15 @@ static mg_status read_edges(mg_reader *reader, const mg_input_files *files, mg_e
                     reader->source.name, why);
 }
 
-static mg_status read_graph(mg_reader *reader, const mg_input_files *files, mg_error *error) {
+static mg_status read_graph(mg_reader *reader, const mg_input_list *list, mg_error *error) {
+  const mg_input_files *files = list->files;
   const mg_graph_settings *settings = reader->settings;
   reader->file_count = files->count;
   reader->total_bytes = files->standard_input ? 0 : files->bytes;
   uint64_t ratio = is_webgraph(reader, files->paths[0]) ? WEBGRAPH_RATIO : 1;
   MG_TRY(mg_reader_open(reader, reader->total_bytes * ratio, error));
   MG_TRY(reserve_for_all(reader, files, error));
-  MG_TRY(read_edges(reader, files, error));
+  MG_TRY(read_edges(reader, list, error));
   if (settings->vertices) {
     reader->settings = reader->vertex_settings;
     reader->role = MG_ROLE_VERTICES;
@@ -116,18 +152,20 @@ static mg_status read_graph(mg_reader *reader, const mg_input_files *files, mg_e
   return mg_findings_tell(&reader->findings, settings, only_floats, reader->env, error);
 }
 
-static mg_status read_input(mg_reader *reader, mg_error *error) {
-  mg_input_files files;
+/* Without a list, it reads all of graph.input. */
+static mg_status read_input(mg_reader *reader, const mg_input_list *list, mg_error *error) {
+  mg_input_files files = {0};
   MG_TRY(mg_reader_take_keys(reader, error));
-  MG_TRY(mg_input_files_find(reader->settings, &files, error));
-  mg_status status = read_graph(reader, &files, error);
+  if (!list) MG_TRY(mg_input_files_find(reader->settings, &files, error));
+  mg_status status = read_graph(reader, list ? list : &(mg_input_list){.files = &files}, error);
   mg_reader_close(reader);
   mg_input_files_free(&files);
   return status;
 }
 
-mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_env *env,
-                                  const mg_input_sink *sink, size_t chunk_bytes, mg_error *error) {
+static mg_status read_into(const mg_graph_settings *settings, const mg_input_list *list,
+                           const mg_env *env, const mg_input_sink *sink, size_t chunk_bytes,
+                           mg_error *error) {
   mg_graph_settings for_vertices = vertex_settings(settings);
   mg_reader reader = {.settings = settings,
                       .vertex_settings = &for_vertices,
@@ -135,7 +173,17 @@ mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_en
                       .sink = sink,
                       .allowance = {env},
                       .chunk_bytes = chunk_bytes};
-  return read_input(&reader, error);
+  return read_input(&reader, list, error);
+}
+
+mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_env *env,
+                                  const mg_input_sink *sink, size_t chunk_bytes, mg_error *error) {
+  return read_into(settings, NULL, env, sink, chunk_bytes, error);
+}
+
+mg_status mg_input_read_list(const mg_graph_settings *settings, const mg_input_list *list,
+                             const mg_env *env, const mg_input_sink *sink, mg_error *error) {
+  return read_into(settings, list, env, sink, 0, error);
 }
 
 static mg_status begin_nothing(void *context, const mg_input_facts *facts, uint32_t workers,
@@ -163,7 +211,7 @@ bool mg_input_differs_from_release(const mg_graph_settings *settings, const mg_e
                       .comparison = &comparison};
   mg_error ignored; /* one that comes of the guess has set `differs`; any other leaves the store as
                        good as it was */
-  (void)read_input(&reader, &ignored);
+  (void)read_input(&reader, NULL, &ignored);
   const mg_sighting *seen = reader.findings.seen;
   return comparison.differs || (seen[MG_SEEN_FLOAT].count && !seen[MG_SEEN_WORD].count);
 }
@@ -171,6 +219,28 @@ bool mg_input_differs_from_release(const mg_graph_settings *settings, const mg_e
 mg_status mg_input_read(const mg_graph_settings *settings, const mg_env *env,
                         const mg_input_sink *sink, mg_error *error) {
   return mg_input_read_in_chunks(settings, env, sink, 0, error);
+}
+
+mg_status mg_input_read_vertices(const char *path, const mg_env *env, const mg_input_sink *sink,
+                                 mg_error *error) {
+  static const mg_graph_settings no_keys;
+  mg_reader reader = {.settings = &no_keys,
+                      .env = env,
+                      .role = MG_ROLE_VERTICES,
+                      .sink = sink,
+                      .allowance = {env},
+                      .begun = true};
+  MG_TRY(mg_input_check_file(path, error));
+  mg_status status = mg_reader_open(&reader, 0, error);
+  mg_parquet_survey survey;
+  mg_parquet_survey_start(&survey, &reader);
+  if (status == MG_OK) status = reserve_for(&reader, path, &survey, error);
+  status = mg_parquet_survey_end(&survey, &reader, status, error);
+  if (status == MG_OK)
+    status = sink->begin(sink->context, &(mg_input_facts){0}, reader.worker_count, error);
+  if (status == MG_OK) status = read_file(&reader, path, error);
+  mg_reader_close(&reader);
+  return status;
 }
 
 mg_status mg_input_read_pairs(const char *path, bool numbers, const mg_env *env, mg_pair_sink *sink,

@@ -91,17 +91,24 @@ static void drop_stage(mg_sort *sort) {
   sort->stage = NULL;
 }
 
-static mg_status start_dealing(mg_sort *sort, const uint64_t *sample, size_t count, size_t stride,
-                               mg_error *error) {
+/* Takes the memory for dealing and reading. */
+static mg_status open_spill(mg_sort *sort, size_t extent, mg_spill_mark mark, mg_error *error) {
   mg_budget *budget = sort->env->budget;
-  size_t extent = mg_spill_extent_for(sort->work_bytes / sort->dealer_count);
   MG_TRY(MG_TAKE(budget, sort->work, sort->work_bytes, "sorting", error));
   MG_TRY(MG_TAKE(budget, sort->splitters, 1, "sorting", error));
   MG_TRY(MG_TAKE(budget, sort->dealers, sort->dealer_count, "sorting", error));
-  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
-  sort->spill.files = mg_spill_files_move(&sort->used_files);
   size_t chunk = MG_MIN(extent / 4, MOST_CHUNK_BYTES) / sort->record_bytes;
   sort->read_bytes = mg_round_up(mg_bucket_chunk_bytes(chunk, sort->options.words), 64);
+  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
+  if (sort->options.kept) return mg_spill_keep(&sort->spill, sort->options.kept, mark, error);
+  sort->spill.files = mg_spill_files_move(&sort->used_files);
+  return MG_OK;
+}
+
+static mg_status start_dealing(mg_sort *sort, const uint64_t *sample, size_t count, size_t stride,
+                               mg_error *error) {
+  size_t extent = mg_spill_extent_for(sort->work_bytes / sort->dealer_count);
+  MG_TRY(open_spill(sort, extent, (mg_spill_mark){0}, error));
   uint64_t expected = sort->options.expected > sort->staged ? sort->options.expected : 0;
   MG_TRY(mg_sort_begin_level(sort, expected, 0, sort->options.writers, sort->work_bytes, error));
   mg_splitters_choose(sort->splitters, 0, sample, count, stride, sort->plan.bucket_count);
@@ -111,11 +118,7 @@ static mg_status start_dealing(mg_sort *sort, const uint64_t *sample, size_t cou
   return MG_OK;
 }
 
-mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sort **sort,
-                       mg_error *error) {
-  mg_sort *made;
-  *sort = NULL;
-  MG_TRY(MG_TAKE(env->budget, made, 1, "sorting", error));
+static void set_up(mg_sort *made, const mg_sort_options *options, const mg_env *env) {
   made->env = env;
   if (options->used_files) made->used_files = mg_spill_files_move(options->used_files);
   made->options = *options;
@@ -125,6 +128,14 @@ mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sor
   made->record_bytes = options->words * sizeof(uint64_t);
   pthread_mutex_init(&made->lock, NULL);
   share_memory(made);
+}
+
+mg_status mg_sort_open(const mg_sort_options *options, const mg_env *env, mg_sort **sort,
+                       mg_error *error) {
+  mg_sort *made;
+  *sort = NULL;
+  MG_TRY(MG_TAKE(env->budget, made, 1, "sorting", error));
+  set_up(made, options, env);
   mg_status status = options->sample_count && options->expected > made->stage_capacity
                          ? start_dealing(made, options->sample, options->sample_count, 1, error)
                          : MG_TAKE(env->budget, made->stage, made->stage_capacity * options->words,
@@ -202,11 +213,50 @@ static mg_status sort_stage(mg_sort *sort, mg_error *error) {
   return MG_OK;
 }
 
+static void count_records(mg_sort *sort) {
+  for (uint32_t i = 0; i < sort->level->count; i++) sort->count += sort->level->buckets[i].count;
+}
+
 mg_status mg_sort_finish(mg_sort *sort, mg_error *error) {
   if (!atomic_load(&sort->dealing)) return sort_stage(sort, error);
   MG_TRY(mg_sort_end_level(sort, sort->options.writers, error));
-  for (uint32_t i = 0; i < sort->level->count; i++) sort->count += sort->level->buckets[i].count;
+  count_records(sort);
   return MG_OK;
 }
 
 uint64_t mg_sort_count(const mg_sort *sort) { return sort->count; }
+
+/* ---- Kept sorts ---- */
+
+mg_sort_mark mg_sort_mark_of(mg_sort *sort) {
+  if (!sort->level) return (mg_sort_mark){0};
+  sort->spill.keeping = false;
+  return (mg_sort_mark){.spill = mg_spill_mark_of(&sort->spill),
+                        .pieces = {{sort->level, level_bytes(sort->level->count)}}};
+}
+
+static mg_status restore(mg_sort *sort, const mg_sort_mark *mark, mg_error *error) {
+  if (!mg_spill_extent_suits(mark->spill.extent, sort->work_bytes / sort->dealer_count))
+    return mg_invalid(error, "the sort was begun with more memory for each thread");
+  sort->arena_bytes = 0; /* each chunk is read once */
+  MG_TRY(open_spill(sort, mark->spill.extent, mark->spill, error));
+  sort->spill.keeping = false;
+  sort->level = mg_take(sort->env->budget, mark->pieces->iov_len, "a sort's buckets", error);
+  if (!sort->level) return mg_refusal(error);
+  memcpy(sort->level, mark->pieces->iov_base, mark->pieces->iov_len);
+  count_records(sort);
+  atomic_store(&sort->dealing, true);
+  return MG_OK;
+}
+
+mg_status mg_sort_reopen(const mg_sort_options *options, const mg_sort_mark *mark,
+                         const mg_env *env, mg_sort **sort, mg_error *error) {
+  MG_TRY(MG_TAKE(env->budget, *sort, 1, "sorting", error));
+  set_up(*sort, options, env);
+  mg_status status = restore(*sort, mark, error);
+  if (status != MG_OK) {
+    mg_sort_close(*sort);
+    *sort = NULL;
+  }
+  return status;
+}

@@ -4,6 +4,8 @@
 #ifndef MG_IO_SORT_SORT_H
 #define MG_IO_SORT_SORT_H
 
+#include <sys/uio.h>
+
 #include "base/env.h"
 #include "io/sort/spill.h"
 #include "io/sort/text_record.h"
@@ -15,6 +17,13 @@
 #define MG_SAMPLE_KEYS 32768 /* the most of a sample that is used */
 
 typedef struct mg_sort mg_sort;
+
+/* All that a later process needs, beside a kept sort's files, to go on with it. The pieces are the
+ * sort's own memory, as it is. */
+typedef struct {
+  mg_spill_mark spill;
+  struct iovec pieces[2];
+} mg_sort_mark;
 
 typedef struct {
   uint32_t words;        /* in a record; at most MG_SORT_MOST_WORDS */
@@ -31,6 +40,7 @@ typedef struct {
   size_t sample_count;
   /* Optional: files that have served, for the sort to take over. It leaves them closed. */
   mg_spill_files *used_files;
+  const mg_spill_files *kept; /* optional: makes it a kept sort, as mg_spill_keep() says */
 } mg_sort_options;
 
 /* How many of `threads` writers an allowance has room for; at least 1. */
@@ -50,6 +60,12 @@ mg_status mg_sort_add(mg_sort *sort, uint32_t writer, const uint64_t *records, s
                       mg_error *error);
 /* Ends the adding. What follows is for one thread. */
 mg_status mg_sort_finish(mg_sort *sort, mg_error *error);
+/* Of a kept sort that is finished and unread. The mark is zeroed if all its records are in memory.
+ */
+mg_sort_mark mg_sort_mark_of(mg_sort *sort);
+/* Opens the finished sort again. It is MG_INVALID if options->memory is too small for that. */
+mg_status mg_sort_reopen(const mg_sort_options *options, const mg_sort_mark *mark,
+                         const mg_env *env, mg_sort **sort, mg_error *error);
 /* How many records were added. */
 uint64_t mg_sort_count(const mg_sort *sort);
 
@@ -96,6 +112,13 @@ mg_status mg_text_sort_open(uint32_t writers, size_t memory, const mg_env *env, 
 void mg_text_sort_close(mg_text_sort *sort);
 /* Optional, before the first record: about how many will come. It affects only speed. */
 void mg_text_sort_expect(mg_text_sort *sort, uint64_t records);
+
+/* Before the first record: keeps the sort in these files, and goes on from the mark unless that is
+ * zeroed. It is MG_INVALID if the sort has too little memory for that. */
+mg_status mg_text_sort_keep(mg_text_sort *sort, const mg_spill_files *files,
+                            const mg_sort_mark *mark, mg_error *error);
+/* For a kept sort, while no thread adds to it. More records may follow. */
+mg_status mg_text_sort_mark(mg_text_sort *sort, mg_sort_mark *mark, mg_error *error);
 
 mg_status mg_text_sort_add_many(mg_text_sort *sort, uint32_t writer, const mg_text_record *records,
                                 size_t count, mg_error *error);

@@ -1,5 +1,8 @@
 /* A spill: write-once chunks of bytes, kept in memory while there is room and then in nameless
- * files. Each chunk points to the one before it in its chain, so no index is held in memory. */
+ * files. Each chunk points to the one before it in its chain, so no index is held in memory.
+ *
+ * A kept spill has files with names, and writes to them what it holds in memory too. So a later
+ * process can go on from a mark. */
 #ifndef MG_IO_SORT_SPILL_H
 #define MG_IO_SORT_SPILL_H
 
@@ -53,7 +56,15 @@ typedef struct {
   pthread_mutex_t lock; /* guards what follows, and every chain while it grows */
   uint64_t end;
   mg_spill_files files;
+  const mg_spill_files *kept; /* in place of those, or NULL */
+  bool keeping;               /* the owner may clear it after its last mark */
+  atomic_uint_fast64_t digest;
 } mg_spill;
+
+/* How far a kept spill had got. A zeroed one is its start. */
+typedef struct {
+  uint64_t end, extent, digest;
+} mg_spill_mark;
 
 /* One thread's open extent. It starts zeroed, but for the buffer. */
 typedef struct {
@@ -71,10 +82,25 @@ static inline size_t mg_spill_extent_for(size_t writer_bytes) {
   return mg_round_down(mg_clamp(writer_bytes / 16, 64 * MG_KIB, 512 * MG_KIB), 64 * MG_KIB);
 }
 
+/* Whether such writers can also work with an extent that was chosen for others. */
+static inline bool mg_spill_extent_suits(size_t extent, size_t writer_bytes) {
+  return extent <= MG_MAX(mg_spill_extent_for(writer_bytes), writer_bytes / 4);
+}
+
 /* Up to `memory` bytes stay in memory. `extent` is a multiple of MG_PAGE. */
 void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent);
 /* A zeroed spill is ignored. */
 void mg_spill_close(mg_spill *spill);
+
+/* Makes a spill that was just opened a kept one, which goes on from the mark. Unless that is
+ * zeroed, their extents must agree. The files are all open, and outlive the spill. */
+mg_status mg_spill_keep(mg_spill *spill, const mg_spill_files *files, mg_spill_mark mark,
+                        mg_error *error);
+/* Every writer must have been flushed. */
+mg_spill_mark mg_spill_mark_of(const mg_spill *spill);
+/* Reads the files, and is MG_FAILED with no cause unless they hold all that the mark stands for. */
+mg_status mg_spill_verify(const mg_spill_files *files, mg_spill_mark mark, const mg_env *env,
+                          mg_error *error);
 
 /* Leaves `from` closed. */
 mg_spill_files mg_spill_files_move(mg_spill_files *from);

@@ -156,15 +156,22 @@ static void drop_stage(mg_text_sort *sort) {
   sort->stage = NULL;
 }
 
-static mg_status start_dealing(mg_text_sort *sort, mg_error *error) {
+/* Takes the memory for dealing and reading. */
+static mg_status open_spill(mg_text_sort *sort, size_t extent, mg_spill_mark mark,
+                            mg_error *error) {
   mg_budget *budget = sort->env->budget;
   MG_TRY(MG_TAKE(budget, sort->work, sort->work_bytes, "sorting text", error));
   MG_TRY(MG_TAKE(budget, sort->dealers, sort->dealer_count, "sorting text", error));
   sort->splitters = mg_take(budget, sort->splitter_bytes, "sorting text", error);
   if (!sort->splitters) return mg_refusal(error);
   sort->splitters->text_bytes = sort->splitter_bytes - sizeof *sort->splitters;
-  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes,
-                mg_spill_extent_for(sort->work_bytes / sort->dealer_count));
+  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
+  return sort->kept ? mg_spill_keep(&sort->spill, sort->kept, mark, error) : MG_OK;
+}
+
+static mg_status start_dealing(mg_text_sort *sort, mg_error *error) {
+  size_t extent = mg_spill_extent_for(sort->work_bytes / sort->dealer_count);
+  MG_TRY(open_spill(sort, extent, (mg_spill_mark){0}, error));
   mg_sort_span sample = mg_text_span_of(sort->stage, sort->staged, sort->work);
   uint64_t bytes_each = mg_text_sorting_bytes(sort->staged_bytes, sort->staged) / sort->staged;
   uint64_t expected = sort->expected > sort->staged ? sort->expected * bytes_each : 0;
@@ -207,11 +214,50 @@ mg_status mg_text_sort_add_many(mg_text_sort *sort, uint32_t writer, const mg_te
 }
 
 mg_status mg_text_sort_finish(mg_text_sort *sort, mg_error *error) {
+  sort->spill.keeping = false;
   if (atomic_load(&sort->dealing)) return mg_text_end_level(sort, sort->writers, error);
   if (!sort->staged) return MG_OK;
   sort->work_bytes = 2 * sort->staged * sizeof(uint64_t);
   MG_TRY(MG_TAKE(sort->env->budget, sort->work, sort->work_bytes, "sorting text", error));
   sort->spans[sort->span_count++] = mg_text_span_of(sort->stage, sort->staged, sort->work);
+  return MG_OK;
+}
+
+/* ---- Kept sorts ---- */
+
+mg_status mg_text_sort_mark(mg_text_sort *sort, mg_sort_mark *mark, mg_error *error) {
+  *mark = (mg_sort_mark){0};
+  if (!atomic_load(&sort->dealing) && !sort->staged) return MG_OK;
+  if (!atomic_load(&sort->dealing)) MG_TRY(start_dealing(sort, error));
+  MG_TRY(mg_text_end_level(sort, sort->writers, error));
+  mg_text_splitters *splitters = sort->splitters;
+  *mark = (mg_sort_mark){
+      .spill = mg_spill_mark_of(&sort->spill),
+      .pieces = {{sort->level, level_bytes(sort->level->count)},
+                 {splitters, sizeof *splitters + splitters->starts[splitters->count]}}};
+  return MG_OK;
+}
+
+mg_status mg_text_sort_keep(mg_text_sort *sort, const mg_spill_files *files,
+                            const mg_sort_mark *mark, mg_error *error) {
+  sort->kept = files;
+  if (!mark->spill.end) return MG_OK;
+  struct iovec level = mark->pieces[0];
+  struct iovec splitters = mark->pieces[1];
+  size_t share = mg_round_down(sort->work_bytes / sort->writers, 64);
+  size_t chunks = ((const mg_text_level *)level.iov_base)->count * (LEAST_CHUNK_BYTES / 4);
+  if (!mg_spill_extent_suits(mark->spill.extent, sort->work_bytes / sort->dealer_count) ||
+      mark->spill.extent + chunks > share || splitters.iov_len > sort->splitter_bytes)
+    return mg_invalid(error, "the sort was begun with more memory for each thread");
+  drop_stage(sort);
+  MG_TRY(open_spill(sort, mark->spill.extent, mark->spill, error));
+  memcpy(sort->splitters, splitters.iov_base, splitters.iov_len);
+  sort->splitters->text_bytes = sort->splitter_bytes - sizeof *sort->splitters;
+  sort->level = mg_take(sort->env->budget, level.iov_len, "sorting text", error);
+  if (!sort->level) return mg_refusal(error);
+  memcpy(sort->level, level.iov_base, level.iov_len);
+  start_dealers(sort, sort->writers, share);
+  atomic_store(&sort->dealing, true);
   return MG_OK;
 }
 

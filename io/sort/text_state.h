@@ -47,6 +47,7 @@ struct mg_text_sort {
   char *work;
   size_t work_bytes, arena_bytes, splitter_bytes;
   mg_spill spill;
+  const mg_spill_files *kept; /* or NULL */
   mg_text_splitters *splitters;
   mg_text_dealer *dealers;
   size_t chunk_bytes, chunk_stride;

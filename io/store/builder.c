@@ -7,26 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "io/store/manifest.h"
-#include "io/store/set_writer.h"
-
-typedef struct {
-  mg_writer *writer;
-  bool ended, weighted;
-  mg_column_writer *degrees;
-  mg_degree_facts facts;
-  mg_set_summary summary;
-} direction;
-
-struct mg_builder {
-  const mg_env *env;
-  const char *folder; /* NULL for a temporary store */
-  mg_store_shape shape;
-  uint32_t negative_ids, longest_id;
-  mg_file_pair files[MG_PARTS];
-  mg_column_writer *columns[MG_PARTS];
-  direction directions[2];
-};
+#include "io/store/builder_state.h"
 
 mg_status mg_builder_open(const mg_store_lock *lock, const mg_env *env, mg_builder **builder,
                           mg_error *error) {
@@ -44,7 +25,7 @@ static void close_column(mg_builder *builder, mg_part part) {
 
 void mg_builder_close(mg_builder *builder) {
   if (!builder) return;
-  for (size_t side = 0; side < 2; side++) mg_writer_close(builder->directions[side].writer);
+  for (size_t side = 0; side < 2; side++) mg_writer_close(builder->sets[side].writer);
   for (mg_part part = MG_PART_OUT; part < MG_PARTS; part++) {
     close_column(builder, part);
     mg_pair_close(&builder->files[part]);
@@ -54,20 +35,23 @@ void mg_builder_close(mg_builder *builder) {
 }
 
 void mg_builder_shape(mg_builder *builder, const mg_store_shape *shape) {
-  builder->shape = *shape;
-  if (!shape->shard_edges) builder->shape.shard_edges = mg_shard_edges_for(shape->expected_edges);
+  builder->built.shape = *shape;
+  if (!shape->shard_edges)
+    builder->built.shape.shard_edges = mg_shard_edges_for(shape->expected_edges);
 }
 
-static mg_status create(const char *folder, mg_part part, mg_file *file, mg_error *error) {
+static mg_status create(const char *folder, mg_part part, const uint64_t *identity, mg_file *file,
+                        mg_error *error) {
   char path[MG_PATH_MAX];
-  MG_TRY(mg_part_path(path, folder, part, NULL, error));
+  MG_TRY(mg_part_path(path, folder, part, identity, error));
+  if (identity) (void)unlink(path); /* what a killed import had begun */
   return mg_file_open(file, path, O_RDWR | O_CREAT | O_EXCL, error);
 }
 
 static mg_status open_part(mg_builder *builder, mg_part part, mg_error *error) {
   mg_file_pair *files = &builder->files[part];
   if (builder->folder)
-    MG_TRY(create(builder->folder, part, &files->plain, error));
+    MG_TRY(create(builder->folder, part, builder->identity, &files->plain, error));
   else if (part <= MG_PART_IN)
     MG_TRY(mg_pair_temporary(files, builder->env->scratch, error));
   else
@@ -89,21 +73,21 @@ static mg_status need_column(mg_builder *builder, mg_part part, mg_column_kind k
   return MG_OK;
 }
 
-static mg_status add_empty_rows(direction *side, uint32_t end, mg_error *error) {
-  for (; side->degrees->count < end; side->facts.classes[0]++)
-    MG_TRY(mg_column_add(side->degrees, 0, error));
+static mg_status add_empty_rows(mg_open_set *side, uint32_t end, mg_error *error) {
+  for (; side->column->count < end; side->degrees->classes[0]++)
+    MG_TRY(mg_column_add(side->column, 0, error));
   return MG_OK;
 }
 
 static mg_status add_degree(void *context, uint32_t row, uint32_t degree, mg_error *error) {
-  direction *side = context;
+  mg_open_set *side = context;
   MG_TRY(add_empty_rows(side, row, error));
-  side->facts.classes[32 - __builtin_clz(degree)]++;
-  if (degree > side->facts.greatest) {
-    side->facts.greatest = degree;
-    side->facts.hub = row;
+  side->degrees->classes[32 - __builtin_clz(degree)]++;
+  if (degree > side->degrees->greatest) {
+    side->degrees->greatest = degree;
+    side->degrees->hub = row;
   }
-  return mg_column_add(side->degrees, degree, error);
+  return mg_column_add(side->column, degree, error);
 }
 
 mg_status mg_builder_begin_edges(mg_builder *builder, mg_row_side side,
@@ -111,19 +95,20 @@ mg_status mg_builder_begin_edges(mg_builder *builder, mg_row_side side,
                                  mg_error *error) {
   mg_part part = side == MG_ROWS_ARE_SOURCES ? MG_PART_OUT : MG_PART_IN;
   mg_part degrees = part == MG_PART_OUT ? MG_PART_OUT_DEGREES : MG_PART_IN_DEGREES;
-  direction *own = &builder->directions[part];
+  mg_open_set *own = &builder->sets[part];
   MG_TRY(open_part(builder, part, error));
   MG_TRY(need_column(builder, degrees, MG_HOLDS_U32, error));
-  own->degrees = builder->columns[degrees];
-  own->weighted = options->weight_type != MG_WEIGHT_NONE;
+  own->column = builder->columns[degrees];
+  own->degrees = &builder->built.sets[part].degrees;
+  builder->built.sets[part].weighted = options->weight_type != MG_WEIGHT_NONE;
   mg_set_recipe recipe = {.options = *options,
                           .file = &builder->files[part].plain,
                           .salt = mg_part_salt(part),
-                          .vertices = builder->shape.vertices,
-                          .shard_edges = builder->shape.shard_edges,
+                          .vertices = builder->built.shape.vertices,
+                          .shard_edges = builder->built.shape.shard_edges,
                           .ascending = true,
                           .will_sync = builder->folder,
-                          .count_loops = !builder->shape.directed,
+                          .count_loops = !builder->built.shape.directed,
                           .row_done = add_degree,
                           .context = own};
   MG_TRY(mg_writer_open(&recipe, builder->env, &own->writer, error));
@@ -132,12 +117,15 @@ mg_status mg_builder_begin_edges(mg_builder *builder, mg_row_side side,
 }
 
 mg_status mg_builder_end_edges(mg_builder *builder, mg_row_side side, mg_error *error) {
-  direction *own = &builder->directions[side == MG_ROWS_ARE_SOURCES ? MG_PART_OUT : MG_PART_IN];
-  MG_TRY(mg_writer_finish(own->writer, NULL, 0, &own->summary, error));
+  mg_part part = side == MG_ROWS_ARE_SOURCES ? MG_PART_OUT : MG_PART_IN;
+  mg_open_set *own = &builder->sets[part];
+  mg_set_summary *summary = &builder->built.sets[part].summary;
+  MG_TRY(mg_writer_finish(own->writer, NULL, 0, summary, error));
   mg_writer_close(own->writer);
   own->writer = NULL;
-  own->ended = true;
-  return add_empty_rows(own, builder->shape.vertices, error);
+  builder->built.parts[part] =
+      (mg_built_part){.complete = true, .bytes = summary->bytes, .digest = summary->digest};
+  return add_empty_rows(own, builder->built.shape.vertices, error);
 }
 
 static mg_status add_words(mg_builder *builder, mg_part part, const uint32_t *words, size_t count,
@@ -162,7 +150,7 @@ mg_status mg_builder_add_numbers(mg_builder *builder, const uint64_t *numbers, s
                                  bool negative, mg_error *error) {
   MG_TRY(need_column(builder, MG_PART_IDS, MG_HOLDS_U64, error));
   mg_column_writer *column = builder->columns[MG_PART_IDS];
-  if (negative) builder->negative_ids += (uint32_t)count;
+  if (negative) builder->built.negative_ids += (uint32_t)count;
   for (size_t i = 0; i < count; i++) MG_TRY(mg_column_add(column, numbers[i], error));
   return MG_OK;
 }
@@ -171,48 +159,62 @@ mg_status mg_builder_add_string(mg_builder *builder, const char *text, size_t le
                                 mg_error *error) {
   if (length > MG_LONGEST_ID) return mg_invalid(error, "an id is longer than the limit of 4 KiB");
   MG_TRY(need_column(builder, MG_PART_IDS, MG_HOLDS_STRINGS, error));
-  builder->longest_id = MG_MAX(builder->longest_id, (uint32_t)length);
+  builder->built.longest_id = MG_MAX(builder->built.longest_id, (uint32_t)length);
   return mg_column_add_string(builder->columns[MG_PART_IDS], text, length, error);
 }
 
-static mg_status describe_edges(const mg_builder *builder, mg_contents *contents, mg_error *error) {
-  bool directed = builder->shape.directed;
-  const direction *out = &builder->directions[MG_PART_OUT];
-  const direction *in = directed ? &builder->directions[MG_PART_IN] : out;
-  if (!out->ended || !in->ended || out->summary.edges != in->summary.edges ||
-      out->weighted != in->weighted)
+mg_status mg_builder_end_columns(mg_builder *builder, mg_error *error) {
+  for (mg_part part = MG_PART_OUT_DEGREES; part < MG_PARTS; part++) {
+    mg_column_writer *column = builder->columns[part];
+    if (!column) continue;
+    MG_TRY(mg_column_finish(column, error));
+    builder->built.parts[part] =
+        (mg_built_part){.complete = true,
+                        .kind = column->kind,
+                        .count = column->count,
+                        .bytes = mg_chunks_file_bytes(&column->chunks.header),
+                        .digest = column->chunks.header.digest};
+    close_column(builder, part);
+  }
+  return MG_OK;
+}
+
+static mg_status describe_edges(const mg_built *built, mg_contents *contents, mg_error *error) {
+  bool directed = built->shape.directed;
+  mg_part in_part = directed ? MG_PART_IN : MG_PART_OUT;
+  const mg_built_set *out = &built->sets[MG_PART_OUT];
+  const mg_built_set *in = &built->sets[in_part];
+  if (!built->parts[MG_PART_OUT].complete || !built->parts[in_part].complete ||
+      out->summary.edges != in->summary.edges || out->weighted != in->weighted)
     return mg_invalid(error, "cannot publish a store whose edges are incomplete");
-  contents->vertices = builder->shape.vertices;
+  contents->vertices = built->shape.vertices;
   contents->edges = directed ? out->summary.edges : (out->summary.edges + out->summary.loops) / 2;
   contents->flags = (directed ? MG_STORE_DIRECTED : 0) | (out->weighted ? MG_STORE_WEIGHTED : 0);
   contents->least_weight = out->weighted ? out->summary.lightest.weight : 1;
   contents->lightest_source = out->summary.lightest.row;
   contents->lightest_target = out->summary.lightest.neighbour;
-  contents->degrees[MG_PART_OUT] = out->facts;
-  contents->degrees[MG_PART_IN] = in->facts;
-  for (size_t part = MG_PART_OUT; part <= MG_PART_IN; part++) {
-    contents->parts[part].bytes = builder->directions[part].summary.bytes;
-    contents->parts[part].digest = builder->directions[part].summary.digest;
-  }
+  contents->degrees[MG_PART_OUT] = out->degrees;
+  contents->degrees[MG_PART_IN] = in->degrees;
   return MG_OK;
 }
 
-static mg_status finish_columns(mg_builder *builder, mg_contents *contents, mg_error *error) {
-  contents->negative_ids = builder->negative_ids;
-  contents->longest_id = builder->longest_id;
-  for (mg_part part = MG_PART_OUT_DEGREES; part < MG_PARTS; part++) {
-    if (!mg_has_part(builder->shape.directed, part)) continue;
-    if (!builder->columns[part])
+static mg_status describe_parts(mg_builder *builder, mg_contents *contents, mg_error *error) {
+  const mg_built *built = &builder->built;
+  for (mg_part part = MG_PART_ORDINALS; part < MG_PARTS; part++)
+    if (!builder->files[part].plain.path)
       MG_TRY(need_column(builder, part, part == MG_PART_IDS ? MG_HOLDS_U64 : MG_HOLDS_U32, error));
-    mg_column_writer *column = builder->columns[part];
-    if (column->count != contents->vertices)
+  MG_TRY(mg_builder_end_columns(builder, error));
+  contents->negative_ids = built->negative_ids;
+  contents->longest_id = built->longest_id;
+  if (built->parts[MG_PART_IDS].kind == MG_HOLDS_STRINGS) contents->flags |= MG_STORE_STRING_IDS;
+  for (mg_part part = MG_PART_OUT; part < MG_PARTS; part++) {
+    const mg_built_part *own = &built->parts[part];
+    if (!mg_has_part(built->shape.directed, part)) continue;
+    if (part > MG_PART_IN && own->count != contents->vertices)
       return mg_invalid(error, "cannot publish %s with %" PRIu64 " values for %" PRIu32 " vertices",
-                        column->chunks.file->path, column->count, contents->vertices);
-    MG_TRY(mg_column_finish(column, error));
-    if (column->kind == MG_HOLDS_STRINGS) contents->flags |= MG_STORE_STRING_IDS;
-    contents->parts[part].bytes = mg_chunks_file_bytes(&column->chunks.header);
-    contents->parts[part].digest = column->chunks.header.digest;
-    close_column(builder, part);
+                        builder->files[part].plain.path, own->count, contents->vertices);
+    contents->parts[part].bytes = own->bytes;
+    contents->parts[part].digest = own->digest;
   }
   return MG_OK;
 }
@@ -240,7 +242,7 @@ static mg_status put_in_place(mg_builder *builder, const mg_manifest *manifest, 
   MG_TRY(mg_folder_sync(path, error));
   MG_TRY(mg_path_join(path, builder->folder, MG_MANIFEST_NAME, error));
   mg_file file;
-  MG_TRY(create(builder->folder, MG_PART_MANIFEST, &file, error));
+  MG_TRY(create(builder->folder, MG_PART_MANIFEST, NULL, &file, error));
   mg_status status = mg_file_write(&file, manifest, mg_manifest_bytes(manifest), 0, error);
   if (status == MG_OK) status = mg_file_sync(&file, error);
   if (status == MG_OK) status = name_parts(builder, manifest->identity, error);
@@ -249,16 +251,16 @@ static mg_status put_in_place(mg_builder *builder, const mg_manifest *manifest, 
   return status;
 }
 
-mg_status mg_builder_publish(mg_builder *builder, const char *fingerprint, const char *keys,
-                             mg_store **store, mg_error *error) {
+mg_status mg_builder_publish(mg_builder *builder, const mg_store_origin *origin, mg_store **store,
+                             mg_error *error) {
   *store = NULL;
   mg_contents contents = {0};
-  MG_TRY(describe_edges(builder, &contents, error));
-  MG_TRY(finish_columns(builder, &contents, error));
+  MG_TRY(describe_edges(&builder->built, &contents, error));
+  MG_TRY(describe_parts(builder, &contents, error));
   const mg_caveats *caveats = builder->env->caveats;
   mg_manifest *manifest;
-  MG_TRY(mg_manifest_make(&contents, fingerprint ? fingerprint : "", keys ? keys : "",
-                          caveats ? caveats->packed : (mg_packed_caveats){0}, &manifest, error));
+  MG_TRY(mg_manifest_make(&contents, origin, caveats ? caveats->packed : (mg_packed_caveats){0},
+                          &manifest, error));
   mg_budget *budget = builder->env->budget;
   if (!builder->folder)
     return mg_store_assemble(manifest, builder->files, NULL, budget, store, error);

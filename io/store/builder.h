@@ -7,9 +7,11 @@
 #ifndef MG_IO_STORE_BUILDER_H
 #define MG_IO_STORE_BUILDER_H
 
+#include "io/store/manifest.h"
 #include "io/store/place.h"
-#include "io/store/store.h"
-#include "io/store/writer.h"
+#include "io/store/set_writer.h"
+
+#define MG_SHOWN_ID_BYTES 128
 
 typedef struct mg_builder mg_builder;
 
@@ -56,10 +58,47 @@ mg_status mg_builder_add_numbers(mg_builder *builder, const uint64_t *numbers, s
 mg_status mg_builder_add_string(mg_builder *builder, const char *text, size_t length,
                                 mg_error *error);
 
-/* Syncs the store, puts it in place of the earlier one, and opens it with env->budget. The texts
- * come back as store->fingerprint and store->keys; NULL is "". env->caveats come back as
- * store->caveats. Close the builder afterwards. */
-mg_status mg_builder_publish(mg_builder *builder, const char *fingerprint, const char *keys,
-                             mg_store **store, mg_error *error);
+/* Completes each column that has been begun. Nothing more may be added to those. */
+mg_status mg_builder_end_columns(mg_builder *builder, mg_error *error);
+
+/* Syncs the store, puts it in place of the earlier one, and opens it with env->budget.
+ * env->caveats come back as store->caveats. Close the builder afterwards. */
+mg_status mg_builder_publish(mg_builder *builder, const mg_store_origin *origin, mg_store **store,
+                             mg_error *error);
+
+/* ---- builder_parts.c: parts that are complete, before there is a store ---- */
+
+typedef struct {
+  bool complete;
+  mg_column_kind kind; /* this and `count` are of a column */
+  uint64_t count, bytes, digest;
+} mg_built_part;
+
+typedef struct {
+  bool weighted;
+  mg_degree_facts degrees;
+  mg_set_summary summary;
+} mg_built_set;
+
+/* What is known of them. It holds no pointers. */
+typedef struct {
+  mg_store_shape shape;
+  uint32_t negative_ids, longest_id;
+  mg_built_part parts[MG_PARTS];
+  mg_built_set sets[2];
+} mg_built;
+
+const mg_built *mg_builder_built(const mg_builder *builder);
+/* For a builder with a lock that has done nothing yet: its parts get names that outlast it. It
+ * takes up those of `built`, which an earlier such builder completed, and checks their every byte.
+ */
+mg_status mg_builder_keep(mg_builder *builder, const mg_built *built, mg_error *error);
+/* Opens its complete out-edges, for mg_edge_set_close(). */
+mg_status mg_builder_read_edges(const mg_builder *builder, mg_edge_set **set, mg_error *error);
+
+/* The id of a vertex as a message shows it, once the ids and the ordinals are complete. Any thread
+ * may call it. */
+mg_status mg_builder_show_id(const mg_builder *builder, mg_vertex vertex,
+                             char shown[MG_SHOWN_ID_BYTES], mg_error *error);
 
 #endif

@@ -175,3 +175,32 @@ bool mg_string_walk_next(mg_string_walk *walk) {
   walk->text[walk->length] = '\0';
   return true;
 }
+
+static mg_status sum_chunks(const mg_chunks *chunks, const mg_env *env, uint8_t *buffer,
+                            mg_error *error) {
+  uint64_t digest = 0;
+  uint64_t end = sizeof chunks->header;
+  for (uint64_t number = 0; number < chunks->header.count;) {
+    mg_chunk_batch batch;
+    MG_TRY(mg_check_stop(env, error));
+    MG_TRY(mg_chunks_read(chunks, number, MG_CHUNK_BATCH, buffer, MG_LONGEST_CHUNK, &batch, error));
+    for (size_t i = 0; i < batch.count; i++, number++) {
+      digest += mg_digest_term(number, batch.chunk[i].checksum);
+      end += batch.chunk[i].size + sizeof(uint32_t);
+    }
+  }
+  uint64_t last_entry;
+  MG_TRY(mg_file_read(&chunks->file, &last_entry, sizeof last_entry,
+                      mg_chunks_file_bytes(&chunks->header) - sizeof last_entry, error));
+  if (digest == chunks->header.digest && end == chunks->header.table_at && end == last_entry)
+    return MG_OK;
+  return mg_damaged(error, &chunks->file, "its %s are not those that its header lists", "blocks");
+}
+
+mg_status mg_column_verify(const mg_chunks *chunks, const mg_env *env, mg_error *error) {
+  uint8_t *buffer;
+  MG_TRY(MG_TAKE(env->budget, buffer, MG_LONGEST_CHUNK, "verifying", error));
+  mg_status status = sum_chunks(chunks, env, buffer, error);
+  MG_GIVE(env->budget, buffer, MG_LONGEST_CHUNK);
+  return status;
+}

@@ -59,6 +59,9 @@ typedef struct {
 mg_status mg_column_read(const mg_stored_column *column, uint32_t first, size_t count,
                          void *numbers, mg_error *error);
 
+/* Checks every byte of a column's file. */
+mg_status mg_column_verify(const mg_chunks *chunks, const mg_env *env, mg_error *error);
+
 /* A walk through one chunk of strings. Start it with the chunk's bytes and a length of 0. */
 typedef struct {
   const uint8_t *next, *end;

@@ -32,14 +32,17 @@ mg_name_kind mg_part_name(const char *name, uint64_t *identity) {
     if (strcmp(rest, UNFINISHED EXTENSION) == 0) return MG_NAME_UNFINISHED;
     if (strspn(rest, "0123456789abcdef") != 16 || strcmp(rest + 16, EXTENSION) != 0) break;
     *identity = strtoull(rest, NULL, 16);
-    return MG_NAME_FINISHED;
+    return *identity && *identity <= MG_LAST_KEPT_IDENTITY ? MG_NAME_KEPT : MG_NAME_FINISHED;
   }
   return MG_NAME_FOREIGN;
 }
 
-mg_status mg_manifest_make(const mg_contents *contents, const char *fingerprint, const char *keys,
+mg_status mg_manifest_make(const mg_contents *contents, const mg_store_origin *origin,
                            mg_packed_caveats caveats, mg_manifest **manifest, mg_error *error) {
-  size_t fingerprint_bytes = strlen(fingerprint) + 1;
+  const char *fingerprint = origin->fingerprint ? origin->fingerprint : "";
+  const char *keys = origin->keys ? origin->keys : "";
+  size_t history_at = strlen(fingerprint) + 1;
+  size_t fingerprint_bytes = history_at + (origin->history_size ? origin->history_size + 1 : 0);
   size_t keys_bytes = strlen(keys) + 1;
   size_t size = sizeof **manifest + fingerprint_bytes + keys_bytes + caveats.size;
   if (size > MOST_BYTES)
@@ -51,12 +54,22 @@ mg_status mg_manifest_make(const mg_contents *contents, const char *fingerprint,
   made->contents = *contents;
   made->fingerprint_bytes = (uint32_t)fingerprint_bytes;
   made->keys_bytes = (uint32_t)(keys_bytes + caveats.size);
-  memcpy(made->texts, fingerprint, fingerprint_bytes);
+  memcpy(made->texts, fingerprint, history_at);
+  if (origin->history_size) memcpy(made->texts + history_at, origin->history, origin->history_size);
   memcpy(made->texts + fingerprint_bytes, keys, keys_bytes);
   if (caveats.size)
     memcpy(made->texts + fingerprint_bytes + keys_bytes, caveats.bytes, caveats.size);
   mg_stamp_apply(made, size, MG_MANIFEST_MAGIC, 0);
   return MG_OK;
+}
+
+mg_store_origin mg_manifest_origin(const mg_manifest *manifest) {
+  size_t history_at = strlen(manifest->texts) + 1;
+  size_t rest = manifest->fingerprint_bytes - history_at;
+  return (mg_store_origin){.fingerprint = manifest->texts,
+                           .keys = manifest->texts + manifest->fingerprint_bytes,
+                           .history = manifest->texts + history_at,
+                           .history_size = rest ? rest - 1 : 0};
 }
 
 static bool is_sound(const mg_manifest *manifest, size_t size) {

@@ -38,7 +38,8 @@ typedef struct {
 } mg_contents;
 
 /* The fingerprint and the keys follow, each ending in a zero byte. The import's packed caveats come
- * last and count among the keys' bytes, so a release that knows of none stops short of them. */
+ * last and count among the keys' bytes, so a release that knows of none stops short of them.
+ * Likewise the history and a zero byte follow the fingerprint, and count among its bytes. */
 typedef struct {
   mg_stamp stamp;
   uint64_t identity;
@@ -63,14 +64,21 @@ static inline uint32_t mg_part_salt(mg_part part) { return ((uint32_t)part + 1) 
 mg_status mg_part_path(char path[MG_PATH_MAX], const char *folder, mg_part part,
                        const uint64_t *identity, mg_error *error);
 
-typedef enum { MG_NAME_FOREIGN, MG_NAME_UNFINISHED, MG_NAME_FINISHED } mg_name_kind;
+/* What an unfinished import keeps is named like the parts of stores with identities from 1 to this.
+ * Any other name would make Millgraph 0.1 refuse the folder; these it removes as strays. */
+#define MG_LAST_KEPT_IDENTITY 0xff
+#define MG_KEPT_PARTS 1 /* the identity of the parts themselves */
+
+typedef enum { MG_NAME_FOREIGN, MG_NAME_UNFINISHED, MG_NAME_KEPT, MG_NAME_FINISHED } mg_name_kind;
 /* Whether a file's name is that of a part, and if it is finished, of which store. */
 mg_name_kind mg_part_name(const char *name, uint64_t *identity);
 
 /* Both give memory from malloc(). */
-mg_status mg_manifest_make(const mg_contents *contents, const char *fingerprint, const char *keys,
+mg_status mg_manifest_make(const mg_contents *contents, const mg_store_origin *origin,
                            mg_packed_caveats caveats, mg_manifest **manifest, mg_error *error);
 mg_status mg_manifest_read(const char *folder, mg_manifest **manifest, mg_error *error);
+
+mg_store_origin mg_manifest_origin(const mg_manifest *manifest);
 
 /* ---- An open store, from inside ---- */
 

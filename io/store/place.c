@@ -4,6 +4,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -92,8 +93,37 @@ mg_status mg_store_place(const char *path, mg_place *place, mg_error *error) {
   return MG_OK;
 }
 
+bool mg_kept_link_target(const char *store, const char *name, char target[MG_PATH_MAX]) {
+  char path[MG_PATH_MAX];
+  mg_error ignored;
+  if (mg_path_join(path, store, name, &ignored) != MG_OK) return false;
+  ssize_t length = readlink(path, target, MG_PATH_MAX - 1);
+  if (length <= 0) return false;
+  target[length] = 0;
+  const char *slash = strrchr(target, '/');
+  return slash && !strcmp(slash + 1, mg_kept_scratch_name(store, name).text);
+}
+
+mg_kept_name mg_kept_scratch_name(const char *store, const char *name) {
+  struct stat facts = {0};
+  (void)stat(store, &facts);
+  mg_kept_name own;
+  (void)snprintf(own.text, sizeof own.text, "millgraph-import.%016" PRIx64 ".%.48s",
+                 mg_scramble(mg_scramble(facts.st_dev) + facts.st_ino), name);
+  return own;
+}
+
+void mg_store_remove_kept(const char *store, const char *name) {
+  char path[MG_PATH_MAX];
+  mg_error ignored;
+  if (mg_kept_link_target(store, name, path)) (void)unlink(path);
+  if (mg_path_join(path, store, name, &ignored) == MG_OK) (void)unlink(path);
+}
+
+typedef enum { LOOK, REMOVE_BUT_KEPT, REMOVE } sweeping;
+
 /* Returns whether there are parts that the manifest does not name, or a lock file. */
-static bool find_strays(const char *path, bool remove) {
+static bool find_strays(const char *path, sweeping how) {
   DIR *listing = opendir(path);
   if (!listing) return false;
   /* While a manifest cannot be read, nothing is known to be stray but what was never finished. */
@@ -110,7 +140,8 @@ static bool find_strays(const char *path, bool remove) {
     if (kind == MG_NAME_FOREIGN) continue;
     if (finished && (!known || (manifest && identity == manifest->identity))) continue;
     found = true;
-    if (!remove || !strcmp(name, LOCK_NAME)) continue;
+    if (kind == MG_NAME_KEPT && how == REMOVE) mg_store_remove_kept(path, name);
+    if (how == LOOK || kind == MG_NAME_KEPT || !strcmp(name, LOCK_NAME)) continue;
     /* A power cut must not bring back the manifest that names these parts. */
     if (finished && !synced) synced = mg_folder_sync(path, &ignored) == MG_OK;
     if (!finished || synced || !manifest) (void)unlinkat(dirfd(listing), name, 0);
@@ -120,7 +151,9 @@ static bool find_strays(const char *path, bool remove) {
   return found;
 }
 
-void mg_store_sweep(const char *path) { (void)find_strays(path, true); }
+void mg_store_sweep(const char *path) { (void)find_strays(path, REMOVE_BUT_KEPT); }
+
+void mg_store_sweep_all(const char *path) { (void)find_strays(path, REMOVE); }
 
 /* ---- Locks ---- */
 
@@ -144,20 +177,22 @@ static bool has_current_file(const mg_store_lock *lock) {
   return mg_file_keeps_its_name(&lock->file);
 }
 
-void mg_store_tidy(const char *path) {
+bool mg_store_tidy(const char *path) {
   mg_error ignored;
   mg_place place;
   mg_store_lock lock = {0};
-  if (mg_store_place(path, &place, &ignored) != MG_OK || place != MG_PLACE_STORE ||
-      !find_strays(path, false))
-    return;
-  if (mg_file_open(&lock.folder, path, O_RDONLY | O_DIRECTORY, &ignored) == MG_OK &&
-      flock(lock.folder.fd, LOCK_EX | LOCK_NB) == 0 && open_lock_file(&lock, &ignored) == MG_OK &&
-      flock(lock.file.fd, LOCK_EX | LOCK_NB) == 0 && has_current_file(&lock))
-    mg_store_sweep(path);
+  if (mg_store_place(path, &place, &ignored) != MG_OK || place == MG_PLACE_FOREIGN) return false;
+  if (!find_strays(path, LOOK)) return true;
+  bool held = mg_file_open(&lock.folder, path, O_RDONLY | O_DIRECTORY, &ignored) == MG_OK &&
+              flock(lock.folder.fd, LOCK_EX | LOCK_NB) == 0 &&
+              open_lock_file(&lock, &ignored) == MG_OK &&
+              flock(lock.file.fd, LOCK_EX | LOCK_NB) == 0 && has_current_file(&lock);
+  if (held)
+    mg_store_sweep_all(path);
   else
     mg_file_close(&lock.file);
   mg_store_lock_release(&lock);
+  return held;
 }
 
 /* It polls, since a blocked flock() would not notice that the job is to stop. `name` is what the

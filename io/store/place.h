@@ -35,10 +35,24 @@ mg_status mg_store_lock_take(mg_store_lock *lock, const char *path, const mg_env
 /* Removes the folder if the lock made it and no store was published in it. */
 void mg_store_lock_release(mg_store_lock *lock);
 
-/* Clears what a killed import left in a store, if no job holds its lock and it can be written. */
-void mg_store_tidy(const char *path);
-/* The same for the holder of the lock: removes the parts that the manifest does not name. */
+/* Clears all that a killed import left in a store. False if another job holds its lock, or it
+ * cannot be written. */
+bool mg_store_tidy(const char *path);
+/* For the holder of the lock: removes the parts that the manifest does not name. The first spares
+ * what an unfinished import has kept. */
 void mg_store_sweep(const char *path);
+void mg_store_sweep_all(const char *path);
+
+/* Where run.scratch is another folder, a file that an import keeps lies there, under this name, and
+ * `name` in the store is a symbolic link to it. */
+typedef struct {
+  char text[96];
+} mg_kept_name;
+mg_kept_name mg_kept_scratch_name(const char *store, const char *name);
+/* False unless `name` is such a link. One that was copied from another store is not. */
+bool mg_kept_link_target(const char *store, const char *name, char target[MG_PATH_MAX]);
+/* Removes a kept file, or such a link and its target. */
+void mg_store_remove_kept(const char *store, const char *name);
 
 /* Takes flock(2) on a file that is open for writing, waiting until the job is stopped. *held is
  * false if the name was removed or replaced meanwhile. `what` is for the notice, such as "view". */

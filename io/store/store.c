@@ -41,10 +41,9 @@ static void set_facts(opened *own) {
   };
   for (size_t part = 0; part < MG_PARTS; part++)
     own->store.facts.bytes += contents->parts[part].bytes;
-  own->store.fingerprint = manifest->texts;
-  own->store.keys = manifest->texts + manifest->fingerprint_bytes;
-  size_t keys_size = strlen(own->store.keys) + 1;
-  own->store.caveats = (mg_packed_caveats){.bytes = own->store.keys + keys_size,
+  own->store.origin = mg_manifest_origin(manifest);
+  size_t keys_size = strlen(own->store.origin.keys) + 1;
+  own->store.caveats = (mg_packed_caveats){.bytes = own->store.origin.keys + keys_size,
                                            .size = manifest->keys_bytes - keys_size};
 }
 

@@ -29,13 +29,20 @@ typedef struct {
   mg_degree_facts out_degrees, in_degrees;
 } mg_store_facts;
 
+/* What a store keeps of where its edges came from. It means nothing to this layer. */
+typedef struct {
+  const char *fingerprint, *keys; /* of the input and the [graph] table; NULL is "" */
+  const void *history;            /* at any alignment */
+  size_t history_size;
+} mg_store_origin;
+
 typedef struct mg_store {
   mg_store_facts facts;
   const char *path;      /* of a temporary store, only words for messages */
   mg_edge_set *out, *in; /* one and the same in an undirected graph */
   bool temporary;
-  const char *fingerprint, *keys; /* of the input and the [graph] table, as given to the builder */
-  mg_packed_caveats caveats;      /* that its import raised */
+  mg_store_origin origin;
+  mg_packed_caveats caveats; /* that its import raised */
 } mg_store;
 
 /* Damage is MG_FAILED. What is not a store, or is one of a later format, is MG_INVALID. It writes

@@ -5,35 +5,11 @@
 
 #define BATCH 4096
 
-static mg_status sum_chunks(const mg_chunks *chunks, const mg_env *env, uint8_t *buffer,
-                            mg_error *error) {
-  uint64_t digest = 0;
-  uint64_t end = sizeof chunks->header;
-  for (uint64_t number = 0; number < chunks->header.count;) {
-    mg_chunk_batch batch;
-    MG_TRY(mg_check_stop(env, error));
-    MG_TRY(mg_chunks_read(chunks, number, MG_CHUNK_BATCH, buffer, MG_LONGEST_CHUNK, &batch, error));
-    for (size_t i = 0; i < batch.count; i++, number++) {
-      digest += mg_digest_term(number, batch.chunk[i].checksum);
-      end += batch.chunk[i].size + sizeof(uint32_t);
-    }
-  }
-  uint64_t last_entry;
-  MG_TRY(mg_file_read(&chunks->file, &last_entry, sizeof last_entry,
-                      mg_chunks_file_bytes(&chunks->header) - sizeof last_entry, error));
-  if (digest == chunks->header.digest && end == chunks->header.table_at && end == last_entry)
-    return MG_OK;
-  return mg_damaged(error, &chunks->file, "its %s are not those that its header lists", "blocks");
-}
-
 static mg_status check_chunks(const mg_store *store, const mg_env *env, mg_error *error) {
-  uint8_t *buffer;
-  mg_status status = MG_TAKE(env->budget, buffer, MG_LONGEST_CHUNK, "verifying", error);
-  for (mg_part part = MG_PART_OUT_DEGREES; status == MG_OK && part < MG_PARTS; part++)
+  for (mg_part part = MG_PART_OUT_DEGREES; part < MG_PARTS; part++)
     if (mg_has_part(store->facts.directed, part))
-      status = sum_chunks(&mg_store_column(store, part)->chunks, env, buffer, error);
-  MG_GIVE(env->budget, buffer, MG_LONGEST_CHUNK);
-  return status;
+      MG_TRY(mg_column_verify(&mg_store_column(store, part)->chunks, env, error));
+  return MG_OK;
 }
 
 static uint64_t pair_term(uint32_t index, uint32_t value) {

@@ -129,9 +129,9 @@ static mg_job *job_on_doubtful_store(sandbox *box, bool refuse) {
                                .read = read_doubtfully,
                                .read_context = &refuse,
                                .lock = &lock,
-                               .keys = "graph.header=true\n"};
+                               .origin.keys = "graph.header=true\n"};
   assert_ok(box, mg_import(&request, &env, &store, &box->error));
-  assert_string_equal(store->keys, "graph.header=true\n");
+  assert_string_equal(store->origin.keys, "graph.header=true\n");
   mg_store_close(store);
   mg_store_lock_release(&lock);
   mg_caveats_free(&caveats);

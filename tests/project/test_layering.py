@@ -11,7 +11,7 @@ from common import SOURCE
 LAYERS = """
     include include/millgraph base
     io/device io/parquet io/input/common io/input/streams io/input/columns io/input/reader
-    io/input/formats io/input io/sort io/store io/view io/import io/results
+    io/input/formats io/input io/sort io/store io/view io/import io/results io/update
     sched
     runtime/pipeline runtime/edges runtime/values runtime/operators runtime/operators/relax
     runtime/checkpoint runtime/profile runtime

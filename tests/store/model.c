@@ -251,7 +251,8 @@ mg_status model_build(const model *graph, const mg_env *env, const char *path, m
   mg_status status = path ? mg_store_lock_take(&lock, path, env, error) : MG_OK;
   if (status == MG_OK) status = mg_builder_open(path ? &lock : NULL, env, &builder, error);
   if (status == MG_OK) status = model_write(graph, env, builder, error);
-  if (status == MG_OK) status = mg_builder_publish(builder, "print", "a = 1\n", store, error);
+  if (status == MG_OK)
+    status = mg_builder_publish(builder, &(mg_store_origin){"print", "a = 1\n"}, store, error);
   mg_builder_close(builder);
   mg_store_lock_release(&lock);
   return status;
@@ -314,8 +315,8 @@ void assert_store_is(sandbox *box, const mg_store *store, const model *graph) {
   assert_int_equal(facts->vertices, graph->vertices);
   assert_true(facts->directed == graph->directed && facts->string_ids == graph->string_ids);
   assert_int_equal(facts->weighted, graph->weights != MG_WEIGHT_NONE);
-  assert_string_equal(store->fingerprint, "print");
-  assert_string_equal(store->keys, "a = 1\n");
+  assert_string_equal(store->origin.fingerprint, "print");
+  assert_string_equal(store->origin.keys, "a = 1\n");
   uint64_t edges = 0;
   const edge *lightest = graph->out.items;
   for (size_t i = 0; i < graph->out.count; i++) {

@@ -89,7 +89,7 @@ static mg_status start_sink(mg_reader *reader, const mg_shape *shape, mg_error *
   return reader->sink->begin(reader->sink->context, &reader->facts, reader->worker_count, error);
 }
 
-mg_status mg_reader_begin(mg_reader *reader, const mg_shape *shape, mg_error *error) {
+static mg_status begin_file(mg_reader *reader, const mg_shape *shape, mg_error *error) {
   mg_switch asked = reader->settings->directed;
   bool directed = asked == MG_AUTO ? !shape->undirected : asked == MG_YES;
   bool bipartite = reader->settings->bipartite == MG_YES;
@@ -112,6 +112,14 @@ mg_status mg_reader_begin(mg_reader *reader, const mg_shape *shape, mg_error *er
                       "edge lists, name two columns in graph.columns.",
                       reader->source.name, shape->weighted ? "" : "no ");
   return MG_OK;
+}
+
+mg_status mg_reader_begin(mg_reader *reader, const mg_shape *shape, mg_error *error) {
+  MG_TRY(begin_file(reader, shape, error));
+  if (!reader->skimming) return MG_OK;
+  reader->skimmed = true;
+  mg_error_set(error, MG_STOPPED, 0, "the file was only skimmed");
+  return MG_STOPPED;
 }
 
 mg_status mg_reader_advance(mg_reader *reader, mg_error *error) {

@@ -68,6 +68,8 @@ typedef struct {
   mg_input_facts facts;
   /* A first part with one row may be a bare header: it can be left unread until others show. */
   bool may_postpone;
+  /* A file that is skimmed is left as soon as it has begun, with MG_STOPPED and `skimmed` set. */
+  bool skimming, skimmed;
   mg_first_table first;
   mg_doubts doubts; /* about the table that is to begin next */
   uint64_t edges;
