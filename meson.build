@@ -61,10 +61,17 @@ import('pkgconfig').generate(
 install_headers('include/millgraph.h')
 install_subdir('include/millgraph', install_dir: get_option('includedir'))
 
+# Building it runs a program of the project, which a cross build can do only through an emulator.
+with_python = get_option('python').disable_auto_if(meson.is_subproject()).require(
+  meson.can_run_host_binaries()).allowed()
+if with_python
+  subdir('python')
+endif
+
 if get_option('mgrun').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tools/mgrun')
   mgrun = executable('mgrun', mgrun_sources, dependencies: mgrun_deps, link_args: mgrun_link_args,
-    gnu_symbol_visibility: 'hidden', install: true)
+    gnu_symbol_visibility: 'hidden', install: true, install_tag: 'bin')
   subdir('bench')
   cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
   if cmocka.found()

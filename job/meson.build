@@ -6,6 +6,7 @@ sources += files(
   'export.c',
   'feed.c',
   'figures.c',
+  'gauge.c',
   'graph.c',
   'handle.c',
   'history.c',

@@ -17,6 +17,7 @@ LAYERS = """
     runtime/checkpoint runtime/profile runtime
     algos/helpers algos
     job
+    python
     tools/mgrun tools/mgrun/generate tools/mgrun/profile
 """.split()
 PUBLIC_ONLY = ["algos", "examples", "bench"]

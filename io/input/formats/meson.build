@@ -1,5 +1,9 @@
 sources += files(
   'adjacency.c',
+  'arrow.c',
+  'arrow_queue.c',
+  'arrow_type.c',
+  'arrow_values.c',
   'binary.c',
   'bits.c',
   'chunks.c',
