@@ -104,7 +104,9 @@ def function(name: str, parameters: list[str], result: str, body: str) -> str:
 def forwarding(call: str, first: str, keys: list[Key], more: tuple[str, ...] = ()) -> str:
     words = [*(key.word for key in keys), *more]
     lines = [first, *(f"{word}={word}" for word in words), "**unknown"]
-    return f"        {call}(\n" + "".join(f"            {line},\n" for line in lines) + "        )\n"
+    return (
+        f"        {call}(\n" + "".join(f"            {line},\n" for line in lines) + "        )\n"
+    )
 
 
 def constructor(options: list[Key], file_keys: list[str]) -> str:
@@ -136,7 +138,9 @@ def method(name: str, help: str, keys: list[Key]) -> str:
     if others:
         parameters += ["*", *(key.parameter(key.own_default()) for key in others)]
     body = docstring(help, [key.entry() for key in keys], 8)
-    return function(name, parameters, "Result", body + forwarding("return self.run", repr(name), keys))
+    return function(
+        name, parameters, "Result", body + forwarding("return self.run", repr(name), keys)
+    )
 
 
 def module(description: dict[str, Any]) -> str:

@@ -153,7 +153,9 @@ class Job:
             yield values
             return
         scratch = self._keys.get("run.scratch")
-        with tempfile.TemporaryDirectory(dir=os.fsdecode(scratch[0]) if scratch else None) as folder:
+        with tempfile.TemporaryDirectory(
+            dir=os.fsdecode(scratch[0]) if scratch else None
+        ) as folder:
             for key in tables:
                 table, name = values[key], os.path.join(folder, key.rpartition(".")[2])
                 values[key] = name + (".parquet" if isinstance(table, Result) else ".csv")

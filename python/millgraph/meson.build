@@ -24,3 +24,4 @@ foreach module : modules
   python_package += custom_target(output: module, input: module,
     command: ['cp', '@INPUT@', '@OUTPUT@'], kwargs: placing)
 endforeach
+alias_target('python-package', python_package)
