@@ -14,6 +14,10 @@ typedef struct {
 /* Whether that shows the evaluators to be waiting for the disk. */
 bool mg_waits_for_disk(const mg_plan *plan, mg_pace pace);
 
+/* How often an extent counts as read, when so many tasks have wanted some of it and their reads add
+ * up to `whole` times its size. */
+uint32_t mg_reads_that_count(uint32_t visits, uint32_t whole, mg_disk disk);
+
 /* For an extent that has been read so often before. `repeats` says that later rounds will want it
  * too, and `disk_bound` that a pass has waited for the disk. */
 bool mg_worth_caching(const mg_plan *plan, uint32_t reads, bool repeats, bool disk_bound);

@@ -72,7 +72,9 @@ static bool worth_caching(const mg_pass *pass, const mg_extent *extent) {
         .extents = pass->retired_count, .busy = pass->seconds, .elapsed = mg_now() - pass->began};
     dispatcher->disk_bound = mg_waits_for_disk(dispatcher->plan, pace);
   }
-  return mg_worth_caching(dispatcher->plan, extent->visits, pass->repeats, dispatcher->disk_bound);
+  uint32_t reads = mg_reads_that_count(extent->visits, extent->blocks_read / MG_MAX(extent->blocks, 1),
+                                       mg_dispatcher_disk(dispatcher));
+  return mg_worth_caching(dispatcher->plan, reads, pass->repeats, dispatcher->disk_bound);
 }
 
 /* Finds the extent memory, and returns the number of blocks that the task reads into it. */
@@ -130,6 +132,7 @@ static void submit(mg_pass *pass, mg_extent *extent) {
   task->traffic = spared(pass, extent, wanted, read);
   if (pass->writes) task->bytes = mg_pipeline_lend(pipeline, task, NULL)->bytes;
   extent->visits += wanted > 0;
+  extent->blocks_read = (uint32_t)MG_MIN(extent->blocks_read + read, UINT32_MAX);
   extent->under_way = true;
   pass->submitted_count++;
   mg_pipeline_submit(pipeline, task);
