@@ -3,7 +3,22 @@
 #ifndef MG_ALGOS_HELPERS_SWEEP_KERNELS_H
 #define MG_ALGOS_HELPERS_SWEEP_KERNELS_H
 
-#include "sweeps.h"
+#include "anderson.h"
+#include "ranks.h"
+
+typedef struct {
+  mg_ranks *ranks;
+  uint32_t vertices;
+  unsigned depth; /* of the acceleration; 0 is none */
+  /* The last sweeps' changes of rank, as floats, and the shares that they gave; the latest first.
+   */
+  mg_array *changes[MG_ANDERSON_DEPTH], *results[MG_ANDERSON_DEPTH];
+  mg_anderson memory;
+  double proportions[MG_ANDERSON_DEPTH + 1];
+  double restarting; /* the rank that restarts in this sweep */
+  size_t rank_uses;  /* arrays that come before those of the acceleration */
+  bool no_loops;     /* the last sweep met none, so the next need not look */
+} mg_sweeps;
 
 /* A sweep's sums. The mixture has the first two. */
 enum {

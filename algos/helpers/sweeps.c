@@ -7,8 +7,6 @@
 
 #include <math.h>
 
-#include "sweep_kernels.h"
-
 /* With values on disk, the acceleration's arrays double the bytes of a pass. They repay that only
  * where the damping makes passes many. */
 #define SLOW_DAMPING 0.9

@@ -1,5 +1,7 @@
 /* Real runs take each shortcut, skip by filters, follow the learned order, and move the bytes that
  * were planned; and loading a file of values does not spoil a checkpoint. */
+#include <math.h>
+
 #include "base/clock.h"
 #include "job/command.h"
 #include "tests/runtime/trial.h"
@@ -55,6 +57,26 @@ static void resident_shards_are_not_read_again(void **state) {
   assert_true(some.traffic.skipped_resident > 0);
   assert_int_equal(some.traffic.read_bytes + some.traffic.skipped_resident, all.traffic.read_bytes);
   trial_close(&t);
+}
+
+static void blocks_that_are_kept_decoded_give_the_same_ranks(void **state) {
+  for (int weighted = 0; weighted < 2; weighted++) {
+    trial t;
+    open_streamed(&t, *state, SKEWED_GRAPH, "pagerank");
+    trial_set(&t, "run.threads", "1");
+    trial_set(&t, "algorithm.weighted", weighted ? "true" : "false");
+    trial_set(&t, "algorithm.iterations", "5");
+    (void)measure(&t);
+    double streamed = *mg_job_summary(t.job, "residual", NULL);
+    trial_set(&t, "pipeline.cache", "raw");
+    mg_run_stats five = measure(&t);
+    assert_true(fabs(*mg_job_summary(t.job, "residual", NULL) - streamed) <= 1e-9 * streamed);
+    trial_set(&t, "algorithm.iterations", "1");
+    mg_run_stats one = measure(&t);
+    assert_int_equal(five.traffic.read_bytes, one.traffic.read_bytes);
+    assert_true(five.cache_bytes >= one.cache_bytes + t.count * sizeof(mg_vertex));
+    trial_close(&t);
+  }
 }
 
 static void unchanged_values_are_not_written(void **state) {
@@ -206,6 +228,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(converged_shards_go_unread),
       sandbox_test(resident_shards_are_not_read_again),
+      sandbox_test(blocks_that_are_kept_decoded_give_the_same_ranks),
       sandbox_test(unchanged_values_are_not_written),
       sandbox_test(filters_skip_shards_and_are_credited_with_nothing_else),
       sandbox_test(a_round_on_disk_moves_about_what_was_planned),

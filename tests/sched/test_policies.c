@@ -79,6 +79,11 @@ static void the_cache_waits_until_it_pays(void **state) {
   assert_false(mg_worth_caching(&plan, 0, false, true)); /* a single pass */
   assert_false(mg_worth_caching(&plan, 1, true, false)); /* its reads are hidden */
   assert_true(mg_worth_caching(&plan, 0, true, true) && mg_worth_caching(&plan, 3, false, false));
+  assert_int_equal(mg_reads_that_count(5, 1, (mg_disk){.rate = 5e8}), 5);
+  assert_int_equal(mg_reads_that_count(5, 1, (mg_disk){.rate = 8e9}), 1);
+  assert_true(!mg_worth_decoding(&plan, 0, true) && mg_worth_decoding(&plan, 1, true));
+  assert_false(mg_worth_decoding(&plan, 1, false));
+  assert_false(mg_worth_decoding(&(mg_plan){.cache = MG_CACHE_LZ4}, 9, true));
   assert_true(mg_waits_for_disk(&plan, (mg_pace){.extents = 20, .busy = 1, .elapsed = 1}));
   assert_false(mg_waits_for_disk(&plan, (mg_pace){.extents = 20, .busy = 1.9, .elapsed = 1}));
   assert_false(mg_waits_for_disk(&plan, (mg_pace){.extents = 3, .busy = 0, .elapsed = 1}));
