@@ -1,6 +1,7 @@
 /* leiden, against the definition of modularity; and the sizes of groups. */
 #include <stdlib.h>
 
+#include "tests/cases.h"
 #include "trial.h"
 
 static uint32_t label_of(const outcome *o, uint32_t v) { return (uint32_t)cell(o, v, 1); }
@@ -72,8 +73,7 @@ static void check_planted(const trial *t, const graph *g, const outcome *o) {
   for (uint32_t v = 0; v < g->n; v++) assert_int_equal(label_of(o, v), v / PLANTED * PLANTED);
 }
 
-/* The last run has no room for a level, so it reads them all from views. */
-static void leiden_finds_planted_communities_at_any_scale_and_budget(void **state) {
+static void leiden_finds_planted_communities_at_any_scale(void **state) {
   static const double scales[] = {1, 1e-320, 4e307};
   uint64_t seed = 1;
   for (int i = 0; i < 6; i++) {
@@ -84,7 +84,59 @@ static void leiden_finds_planted_communities_at_any_scale_and_budget(void **stat
         if (k) u = v / PLANTED * PLANTED + u % PLANTED;
         graph_add(&g, v, u, scales[i / 2] * (3 + u % 2));
       }
-    try_graph(*state, &(trial){"leiden", check_planted, .room = 40 << 10}, &g);
+    try_graph(*state, &(trial){"leiden", check_planted}, &g);
+    graph_free(&g);
+  }
+}
+
+/* For a graph without loops, in which no two vertices are joined twice. */
+static double modularity_of(const graph *g, const uint32_t *label) {
+  double *volume = zeroed(g->n, sizeof *volume);
+  double inside = 0;
+  double total = 0;
+  for (size_t e = 0; e < g->count; e++) {
+    double weight = g->weighted ? g->weights[e] : 1;
+    volume[label[g->ends[2 * e]]] += weight;
+    volume[label[g->ends[2 * e + 1]]] += weight;
+    inside += 2 * weight * (label[g->ends[2 * e]] == label[g->ends[2 * e + 1]]);
+    total += 2 * weight;
+  }
+  for (uint32_t v = 0; v < g->n; v++) inside -= volume[v] * volume[v] / total;
+  free(volume);
+  return inside / total;
+}
+
+static void check_against_planted(const trial *t, const graph *g, const outcome *o) {
+  (void)t;
+  uint32_t *label = zeroed(g->n, sizeof *label);
+  for (uint32_t v = 0; v < g->n; v++) label[v] = v / PLANTED;
+  double planted = modularity_of(g, label);
+  for (uint32_t v = 0; v < g->n; v++) label[v] = v;
+  for (const int64_t *end = g->ends; end < g->ends + 2 * g->count; end += 2)
+    if (label_of(o, (uint32_t)end[0]) == label_of(o, (uint32_t)end[1]))
+      mg_unite(label, (uint32_t)end[0], (uint32_t)end[1]);
+  for (uint32_t v = 0; v < g->n; v++) assert_int_equal(label_of(o, v), mg_find(label, v));
+  for (uint32_t v = 0; v < g->n; v++) label[v] = label_of(o, v);
+  assert_near(summary(o, "modularity"), modularity_of(g, label), 1e-9);
+  assert_true(summary(o, "modularity") > 0.99 * planted);
+  free(label);
+}
+
+/* Large enough to be shared out, with a hub whose row no worker's table holds. The last run has no
+ * room for a level. */
+static void leiden_gives_one_answer_in_batches_windows_and_views(void **state) {
+  for (uint32_t i = 0; i < CASES(3); i++) {
+    uint64_t seed = i;
+    graph g = graph_new(700 * PLANTED + 1, i == 2, i == 0);
+    uint32_t hub = g.n - 1;
+    for (uint32_t v = 0; v < hub; v++) {
+      for (uint32_t k = 1; k <= 5; k++)
+        graph_add(&g, v, v / PLANTED * PLANTED + (v + k * k % 23) % PLANTED, 1 + 0.1 * k);
+      graph_add(&g, v, (v + PLANTED + random_below(&seed, hub / 3)) % hub, v % 5 * 0.3);
+      if (v % 2) graph_add(&g, v, hub, 0.7);
+    }
+    try_graph(*state, &(trial){"leiden", check_against_planted, .tight = true, .resumes = true},
+              &g);
     graph_free(&g);
   }
 }
@@ -119,7 +171,8 @@ static void sizes_count_the_members_of_each_group(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(leiden_gives_connected_communities_and_their_modularity),
-      sandbox_test(leiden_finds_planted_communities_at_any_scale_and_budget),
+      sandbox_test(leiden_finds_planted_communities_at_any_scale),
+      sandbox_test(leiden_gives_one_answer_in_batches_windows_and_views),
       sandbox_test(leiden_refuses_a_negative_weight),
       sandbox_test(sizes_count_the_members_of_each_group),
   };

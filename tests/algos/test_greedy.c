@@ -113,6 +113,27 @@ static void mst_weighs_what_prims_does(void **state) {
   graph_free(&signed_weights);
 }
 
+/* The edges of a path are the lightest, so they are the forest. */
+static void check_path(const trial *t, const graph *g, const outcome *o) {
+  (void)t;
+  assert_int_equal(o->rows, g->n - 1);
+  for (size_t row = 0; row < o->rows; row++) assert_same(cell(o, row, 1), cell(o, row, 0) + 1);
+  assert_same(summary(o, "edges"), g->n - 1);
+}
+
+static void a_stopped_mst_resumes_to_the_same_forest(void **state) {
+  for (int weighted = 0; weighted < 2; weighted++) {
+    uint64_t seed = 3;
+    graph g = graph_new(30000, true, weighted);
+    for (uint32_t v = 1; v < g.n; v++) {
+      graph_add(&g, v, v - 1, random_below(&seed, 1000));
+      if (weighted) graph_add(&g, v, random_below(&seed, v), 1000 + v % 7);
+    }
+    try_graph(*state, &(trial){"mst", check_path, .resumes = true}, &g);
+    graph_free(&g);
+  }
+}
+
 /* Core numbers are the greatest values at which each vertex has that many neighbours as high. */
 static void check_kcore(const trial *t, const graph *g, const outcome *o) {
   uint32_t limit = t->keys[0][0] ? (uint32_t)strtoul(t->keys[0][1], NULL, 10) : MG_NONE;
@@ -147,6 +168,7 @@ int main(void) {
       sandbox_test(mis_is_independent_and_maximal),
       sandbox_test(coloring_is_greedy_by_degree),
       sandbox_test(mst_weighs_what_prims_does),
+      sandbox_test(a_stopped_mst_resumes_to_the_same_forest),
       sandbox_test(kcore_is_the_greatest_fixpoint),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

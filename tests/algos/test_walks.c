@@ -3,7 +3,7 @@
 
 #include "trial.h"
 
-enum { LENGTH = 7, PER_VERTEX = 3 };
+enum { LENGTH = 7 };
 
 static bool may_take(const graph *g, bool weighted, double u, uint32_t v) {
   return weighted ? weight_of(g, (uint32_t)u, v) > 0 : has_arc(g, (uint32_t)u, v);
@@ -11,11 +11,12 @@ static bool may_take(const graph *g, bool weighted, double u, uint32_t v) {
 
 static void check_walks(const trial *t, const graph *g, const outcome *o) {
   bool weighted = t->keys[2][0];
-  assert_int_equal(o->rows, PER_VERTEX * g->n);
+  size_t per_vertex = strtoul(t->keys[1][1], NULL, 10);
+  assert_int_equal(o->rows, per_vertex * g->n);
   assert_same(summary(o, "walks"), (double)o->rows);
   for (size_t row = 0; row < o->rows; row++) {
     size_t steps = o->start[row + 1] - o->start[row] - 1;
-    assert_int_equal((size_t)cell(o, row, 0), row / PER_VERTEX);
+    assert_int_equal((size_t)cell(o, row, 0), row / per_vertex);
     assert_in_range(steps, 0, LENGTH);
     for (size_t i = 0; i < steps; i++)
       assert_true(may_take(g, weighted, cell(o, row, i), (uint32_t)cell(o, row, i + 1)));
@@ -80,6 +81,15 @@ static void edges_are_chosen_in_proportion(void **state) {
   graph_free(&g);
 }
 
+/* The walks of the first rounds outgrow the table's buffer, so checkpoints take them from disk. */
+static void a_stopped_run_resumes_to_the_same_walks(void **state) {
+  graph g = graph_random(DENSE, 200, false, false, 3);
+  trial t = {"walks", check_walks, .room = 200 << 10, .resumes = true,
+             .keys = {{"algorithm.length", "7"}, {"algorithm.per_vertex", "250"}}};
+  try_graph(*state, &t, &g);
+  graph_free(&g);
+}
+
 enum { FEW = 7 };
 
 static double odds_of(const trial *t, const graph *g, uint32_t last, uint32_t at, uint32_t next) {
@@ -133,6 +143,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(walks_follow_edges_to_their_end),
       sandbox_test(edges_are_chosen_in_proportion),
+      sandbox_test(a_stopped_run_resumes_to_the_same_walks),
       sandbox_test(p_and_q_weigh_a_step_by_the_one_before),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

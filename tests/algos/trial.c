@@ -89,11 +89,19 @@ static struct {
   const mg_algorithm *inner;
   mg_algorithm outer;
   size_t room;
-  bool cramped; /* in this run, which may be a resumed one */
+  size_t ballast; /* memory that only makes the least budget larger than any that can be set */
+  bool cramped;   /* in this run, which may be a resumed one */
   mg_job *to_stop;
+  uint64_t steps; /* in all runs */
 } wrapped;
 
+static void setup_with_ballast(mg_run *run, void *state) {
+  mg_reserve(run, wrapped.ballast, 0);
+  wrapped.inner->setup(run, state);
+}
+
 static void cramp(mg_run *run) {
+  if (wrapped.ballast && !wrapped.cramped) mg_alloc(run, wrapped.ballast);
   if (wrapped.room && !wrapped.cramped && mg_alloc_room(run) > wrapped.room)
     mg_alloc(run, mg_alloc_room(run) - wrapped.room);
   wrapped.cramped = true;
@@ -106,6 +114,7 @@ static void start_cramped(mg_run *run, void *state) {
 
 static bool step_and_stop(mg_run *run, void *state) {
   cramp(run);
+  assert_int_equal(mg_round(run), wrapped.steps++); /* so no round is repeated */
   bool more = wrapped.inner->step(run, state);
   if (more && wrapped.to_stop && mg_round(run) % 7 == 0) mg_job_stop(wrapped.to_stop);
   return more;
@@ -117,6 +126,17 @@ static const mg_algorithm *builtin(const char *name) {
   return mg_builtin(i);
 }
 
+static void set_least_memory(sandbox *box, mg_job *job) {
+  static const char words[] = "would do is run.memory = ";
+  set(box, job, "run.memory", "16MiB");
+  assert_int_equal(mg_job_run(job, &box->error), MG_INVALID);
+  const char *least = strstr(box->error.message, words);
+  assert_non_null(least);
+  char size[32];
+  (void)snprintf(size, sizeof size, "%luMiB", least ? strtoul(least + strlen(words), NULL, 10) : 0);
+  set(box, job, "run.memory", size);
+}
+
 static void run_hindered(sandbox *box, const trial *t, mg_job *job) {
   char folder[MG_PATH_MAX + 16];
   (void)snprintf(folder, sizeof folder, "%s/checkpoint", box->folder);
@@ -126,11 +146,16 @@ static void run_hindered(sandbox *box, const trial *t, mg_job *job) {
   wrapped.room = t->room;
   wrapped.cramped = false;
   wrapped.to_stop = job;
-  if (t->room) wrapped.outer.start = start_cramped;
+  wrapped.steps = 0;
+  wrapped.ballast = t->tight ? 16 << 20 : 0;
+  wrapped.outer.setup = setup_with_ballast;
+  if (t->room || t->tight) wrapped.outer.start = start_cramped;
   if (wrapped.inner->step) wrapped.outer.step = step_and_stop;
   set(box, job, "algorithm.name", NULL);
   assert_ok(box, mg_job_set_algorithm(job, &wrapped.outer, &box->error));
+  if (t->tight) set_least_memory(box, job);
   mg_status status = mg_job_run(job, &box->error);
+  if (t->resumes) assert_int_equal(status, MG_STOPPED);
   for (int stops = 1; status == MG_STOPPED; stops++) {
     if (stops == 2) wrapped.to_stop = NULL;
     wrapped.cramped = false;

@@ -27,6 +27,8 @@ typedef struct trial {
   void (*configure)(mg_job *job); /* for keys that are lists; may be NULL */
   bool inexact;                   /* check each run, instead of requiring that all agree */
   size_t room;                    /* if not 0, one run leaves the algorithm only so much memory */
+  bool tight;                     /* that run has the least run.memory that is accepted */
+  bool resumes;                   /* that run must have enough rounds to be stopped and resumed */
   bool once;                      /* a large graph, for one run only */
 } trial;
 

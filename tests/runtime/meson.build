@@ -1,2 +1,2 @@
-concurrent += ['traversal', 'pagerank', 'operators', 'bands', 'schedule']
+concurrent += ['traversal', 'pagerank', 'operators', 'bands', 'groups', 'schedule']
 shared += files('trial.c')
