@@ -1,8 +1,11 @@
-/* Checks the caller's batches, and hands them on in pieces. */
+/* Checks the caller's batches, and hands them on: a feed's in pieces, and Arrow's to their reader.
+ */
 #include "job/feed.h"
 
 #include <inttypes.h>
 #include <math.h>
+
+#include "job/state.h"
 
 enum { PIECE = 1024 }; /* edges */
 
@@ -63,4 +66,34 @@ mg_status mg_feed_read(void *context, const mg_env *env, const mg_input_sink *si
       MG_TRY(mg_advance(env, "reading", "edges", (double)progress.edges, 0, error));
     }
   }
+}
+
+/* ---- Arrow ---- */
+
+mg_status mg_arrow_check_keys(const mg_graph_settings *keys, mg_error *error) {
+  const struct {
+    const char *name;
+    bool given;
+  } for_files[] = {{"input", keys->input.count}, {"format", keys->format},
+                   {"header", keys->header},     {"separator", keys->separator},
+                   {"comment", keys->comment},   {"encoding", keys->encoding},
+                   {"member", keys->member}};
+  for (size_t i = 0; i < MG_COUNT(for_files); i++)
+    if (for_files[i].given)
+      return mg_invalid(error, "graph.%s is for files, and cannot apply to a table in memory.",
+                        for_files[i].name);
+  return MG_OK;
+}
+
+mg_status mg_arrow_read(void *context, const mg_env *env, const mg_input_sink *sink,
+                        mg_error *error) {
+  return mg_input_read_arrow(context, env, sink, error);
+}
+
+mg_status mg_job_import_arrow(mg_job *job, struct ArrowArrayStream *stream, mg_error *error) {
+  MG_ENTER(job, error);
+  if (!stream) return mg_invalid(error, "mg_job_import_arrow() was given no stream");
+  MG_TRY(mg_arrow_check_keys(&job->settings.graph, error));
+  mg_arrow_input input = {.stream = stream, .settings = &job->settings.graph};
+  return mg_job_import_from(job, mg_arrow_read, &input, error);
 }

@@ -99,6 +99,7 @@ typedef struct {
   mg_input_list list;
   mg_edge_feed feed;
   mg_feeding feeding;
+  mg_arrow_input arrow;
 } prepared_source;
 
 static mg_status find_files(prepared_source *own, const mg_edge_source *given, mg_error *error) {
@@ -129,8 +130,13 @@ static mg_status prepare_source(mg_job *job, const mg_edge_source *source, prepa
   if (given.keys) MG_TRY(mg_recipe_check_update(&own->settings, job->store, error));
   mg_recipe_impose(job->store, &own->settings);
   own->source.settings = &own->settings;
-  if (given.stream)
-    return mg_invalid(error, "this build cannot update a store from an Arrow stream yet");
+  if (given.stream) {
+    own->arrow =
+        (mg_arrow_input){.stream = given.stream, .settings = &own->settings, .may_be_empty = true};
+    own->source.read = mg_arrow_read;
+    own->source.read_context = &own->arrow;
+    return given.keys ? mg_arrow_check_keys(&given.keys->settings.graph, error) : MG_OK;
+  }
   if (!given.feed) return find_files(own, &given, error);
   if (!MG_READ_SIZED(&own->feed, given.feed, weighted) || !own->feed.next)
     return mg_invalid(error, "a feed needs `next`, and " MG_SIZE_RULE(mg_edge_feed));

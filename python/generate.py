@@ -30,7 +30,7 @@ ANNOTATIONS = {
     "file": "FileName | Result | Mapping[Any, Any]",
     "pairs": "Iterable[Iterable[Id]] | Mapping[Any, Any]",
 }
-HEAD = '''"""The class Graph. It is generated from the library's keys and algorithms: do not edit it."""
+HEAD = '''"""The class Graph. Do not edit it: it is generated from the library's tables."""
 
 from __future__ import annotations
 

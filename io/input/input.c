@@ -3,6 +3,7 @@
 
 #include <sys/stat.h>
 
+#include "io/input/formats/arrow.h"
 #include "io/input/formats/formats.h"
 #include "io/input/formats/parquet_survey.h"
 #include "io/input/formats/recognise.h"
@@ -25,20 +26,20 @@ static mg_status open_file(mg_reader *reader, const char *path, mg_error *error)
                           &reader->allowance, error);
 }
 
-static mg_status read_open_file(mg_reader *reader, mg_error *error) {
-  MG_TRY(mg_read_source(reader, error));
+static void count_source(mg_reader *reader) {
   mg_row_tally tally = {0};
   for (uint32_t i = 0; i < reader->worker_count; i++)
     mg_row_tally_merge(&tally, &reader->workers[i].tally);
   mg_findings_add(&reader->findings, &tally, &reader->source, reader->env);
   if (reader->role == MG_ROLE_EDGES) reader->edges += tally.rows;
   if (reader->begun) reader->done_bytes += reader->source.size;
-  return MG_OK;
 }
 
 static mg_status read_file(mg_reader *reader, const char *path, mg_error *error) {
   MG_TRY(open_file(reader, path, error));
-  return read_open_file(reader, error);
+  MG_TRY(mg_read_source(reader, error));
+  count_source(reader);
+  return MG_OK;
 }
 
 /* The keys that describe the edges' file do not describe the vertex list. */
@@ -65,7 +66,7 @@ static mg_status reserve_for(mg_reader *reader, const char *path, mg_parquet_sur
 
 static mg_status reserve_for_all(mg_reader *reader, const mg_input_files *files, mg_error *error) {
   const mg_graph_settings *settings = reader->settings;
-  if (files->count == 1 && !settings->vertices) return MG_OK;
+  if (files->count <= 1 && !settings->vertices) return MG_OK;
   mg_parquet_survey survey;
   mg_parquet_survey_start(&survey, reader);
   mg_status status = MG_OK;
@@ -133,15 +134,9 @@ static mg_status read_edges(mg_reader *reader, const mg_input_list *list, mg_err
                     reader->source.name, why);
 }
 
-static mg_status read_graph(mg_reader *reader, const mg_input_list *list, mg_error *error) {
-  const mg_input_files *files = list->files;
+/* After the edges: reads graph.vertices, and tells what was found. */
+static mg_status finish_graph(mg_reader *reader, mg_error *error) {
   const mg_graph_settings *settings = reader->settings;
-  reader->file_count = files->count;
-  reader->total_bytes = files->standard_input ? 0 : files->bytes;
-  uint64_t ratio = is_webgraph(reader, files->paths[0]) ? WEBGRAPH_RATIO : 1;
-  MG_TRY(mg_reader_open(reader, reader->total_bytes * ratio, error));
-  MG_TRY(reserve_for_all(reader, files, error));
-  MG_TRY(read_edges(reader, list, error));
   if (settings->vertices) {
     reader->settings = reader->vertex_settings;
     reader->role = MG_ROLE_VERTICES;
@@ -150,6 +145,17 @@ static mg_status read_graph(mg_reader *reader, const mg_input_list *list, mg_err
   }
   bool only_floats = reader->first.meaning.ids == MG_SAMPLED_FLOATS;
   return mg_findings_tell(&reader->findings, settings, only_floats, reader->env, error);
+}
+
+static mg_status read_graph(mg_reader *reader, const mg_input_list *list, mg_error *error) {
+  const mg_input_files *files = list->files;
+  reader->file_count = files->count;
+  reader->total_bytes = files->standard_input ? 0 : files->bytes;
+  uint64_t ratio = is_webgraph(reader, files->paths[0]) ? WEBGRAPH_RATIO : 1;
+  MG_TRY(mg_reader_open(reader, reader->total_bytes * ratio, error));
+  MG_TRY(reserve_for_all(reader, files, error));
+  MG_TRY(read_edges(reader, list, error));
+  return finish_graph(reader, error);
 }
 
 /* Without a list, it reads all of graph.input. */
@@ -184,6 +190,33 @@ mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_en
 mg_status mg_input_read_list(const mg_graph_settings *settings, const mg_input_list *list,
                              const mg_env *env, const mg_input_sink *sink, mg_error *error) {
   return read_into(settings, list, env, sink, 0, error);
+}
+
+static mg_status read_stream(mg_reader *reader, const mg_arrow_input *input, mg_error *error) {
+  MG_TRY(mg_reader_take_keys(reader, error));
+  if (reader->settings->vertices) MG_TRY(mg_input_check_file(reader->settings->vertices, error));
+  MG_TRY(mg_reader_open(reader, 0, error));
+  MG_TRY(reserve_for_all(reader, &(mg_input_files){0}, error));
+  MG_TRY(mg_read_arrow(reader, input->stream, error));
+  count_source(reader);
+  bool excused = input->may_be_empty && (reader->begun || !reader->settings->vertices);
+  if (!reader->edges && !excused)
+    return mg_invalid(error, "%s has no edges%s.", reader->source.name,
+                      mg_findings_excuse(&reader->findings));
+  return finish_graph(reader, error);
+}
+
+mg_status mg_input_read_arrow(const mg_arrow_input *input, const mg_env *env,
+                              const mg_input_sink *sink, mg_error *error) {
+  mg_graph_settings for_vertices = vertex_settings(input->settings);
+  mg_reader reader = {.settings = input->settings,
+                      .vertex_settings = &for_vertices,
+                      .env = env,
+                      .sink = sink,
+                      .allowance = {env}};
+  mg_status status = read_stream(&reader, input, error);
+  mg_reader_close(&reader);
+  return status;
 }
 
 static mg_status begin_nothing(void *context, const mg_input_facts *facts, uint32_t workers,

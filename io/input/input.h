@@ -15,6 +15,16 @@ mg_status mg_input_read(const mg_graph_settings *settings, const mg_env *env,
 mg_status mg_input_read_in_chunks(const mg_graph_settings *settings, const mg_env *env,
                                   const mg_input_sink *sink, size_t chunk_bytes, mg_error *error);
 
+/* An Arrow stream, which the caller owns, in place of graph.input. */
+typedef struct {
+  struct ArrowArrayStream *stream;
+  const mg_graph_settings *settings;
+  bool may_be_empty; /* the sink may then never begin */
+} mg_arrow_input;
+
+mg_status mg_input_read_arrow(const mg_arrow_input *input, const mg_env *env,
+                              const mg_input_sink *sink, mg_error *error);
+
 /* Whether release 0.1 read this input as another graph. It looks at the start of each file, and
  * gives the notices and warnings that follow from that. `text_ids` says that the release's ids were
  * strings. */

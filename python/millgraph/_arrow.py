@@ -1,4 +1,4 @@
-"""Arrow's C stream interface through ctypes: capsules, a reader of results, and a maker of streams."""
+"""Arrow's C stream interface through ctypes: a reader of results, and a maker of streams."""
 
 from __future__ import annotations
 

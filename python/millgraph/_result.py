@@ -69,7 +69,7 @@ class Result:
         return Result(work.run(choose), self._report, self._progress)
 
     def write(self, path: FileName) -> None:
-        """Writes a file, whole or not at all: .parquet, .csv, .npy or .tsv, text with .gz or .zst."""
+        """Writes a file, whole or not at all: .parquet, .npy, .csv or .tsv, .csv.gz and so on."""
         name = anchored(texts_of("the path", os.fspath(path))[0])
         work = Call(self._handle, self._progress)
         work.run(lambda: work.invoke("mg_results_write", name))
