@@ -68,9 +68,25 @@ if with_python
   subdir('python')
 endif
 
+# Here, so that they land beside mgrun and the library, which look for them there.
+mpi_modules = []
+foreach name, package : {'openmpi': 'ompi-c', 'mpich': 'mpich'}
+  mpi = dependency(package, method: 'pkg-config', include_type: 'system',
+    required: get_option('mpi').disabled() ? get_option('mpi') : false)
+  if mpi.found()
+    mpi_modules += shared_module('millgraph-' + name, mpi_module_source, name_prefix: '',
+      include_directories: includes, dependencies: [mpi, dependency('threads')],
+      gnu_symbol_visibility: 'hidden', install: true, install_dir: mpi_module_folder)
+  endif
+endforeach
+if get_option('mpi').enabled() and mpi_modules.length() == 0
+  error('-Dmpi=enabled needs Open MPI or MPICH, and pkg-config finds neither ompi-c nor mpich')
+endif
+
 if get_option('mgrun').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tools/mgrun')
   mgrun = executable('mgrun', mgrun_sources, dependencies: mgrun_deps, link_args: mgrun_link_args,
+    link_depends: mpi_modules,
     gnu_symbol_visibility: 'hidden', install: true, install_tag: 'bin')
   subdir('bench')
   cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))

@@ -38,13 +38,22 @@ static void add_directions(void *context, const mg_slice *slice) {
     continue;
 }
 
+/* The greatest of all ranks' is merged a half at a time, each as its complement. */
+static uint64_t greatest_of_all(mg_run *run, uint64_t own) {
+  uint32_t high = ~(uint32_t)(own >> 32);
+  mg_merge(run, MG_MERGE_LEAST, &high, 1);
+  uint32_t low = own >> 32 == ~high ? ~(uint32_t)own : UINT32_MAX;
+  mg_merge(run, MG_MERGE_LEAST, &low, 1);
+  return ~((uint64_t)high << 32 | low);
+}
+
 static void finish(mg_run *run, void *state) {
   degree *d = state;
   mg_load(run, d->in, MG_IN_DEGREE);
   mg_load(run, d->out, MG_OUT_DEGREE);
   mg_use uses[] = {{d->both, MG_WRITE}, {d->in, MG_READ}, {d->out, MG_READ}};
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), add_directions, d, uses, 3});
-  mg_summary(run, "max_degree", (double)d->most);
+  mg_summary(run, "max_degree", (double)greatest_of_all(run, (uint64_t)d->most));
 }
 
 const mg_algorithm mg_algorithm_degree = {
@@ -52,7 +61,7 @@ const mg_algorithm mg_algorithm_degree = {
     .interface = MG_INTERFACE,
     .name = "degree",
     .help = "the number of edges at each vertex: in all, in and out",
-    .flags = MG_EXTERNAL,
+    .flags = MG_EXTERNAL | MG_DISTRIBUTED,
     .state_size = sizeof(degree),
     .setup = setup,
     .finish = finish,

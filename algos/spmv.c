@@ -108,7 +108,7 @@ static bool step(mg_run *run, void *state) {
   if (!multiply(run, s)) return false;
   s->shrunk = true;
   s->overflowed = MG_NONE;
-  if (multiply(run, s)) refuse_overflow(run, s);
+  if (multiply(run, s) && mg_merge(run, MG_MERGE_LEAST, &s->overflowed, 1)) refuse_overflow(run, s);
   return false;
 }
 
@@ -124,7 +124,7 @@ const mg_algorithm mg_algorithm_spmv = {
     .keys = keys,
     .key_count = sizeof keys / sizeof *keys,
     .key_size = sizeof(mg_key),
-    .flags = MG_EXTERNAL,
+    .flags = MG_EXTERNAL | MG_DISTRIBUTED,
     .state_size = sizeof(spmv),
     .setup = setup,
     .step = step,

@@ -24,6 +24,7 @@ typedef struct {
 static void setup(mg_run *run, void *state) {
   wcc *w = state;
   w->method = (method)mg_key_integer(run, "method");
+  if (w->method == AUTO && mg_is_distributed(run)) w->method = PROPAGATION;
   if (w->method == AUTO)
     w->method = mg_fits_in_memory(run, 2 * sizeof(uint32_t) + mg_sizes_bytes(run)) ? UNION_FIND
                                                                                    : CONTRACTION;
@@ -64,7 +65,7 @@ static void finish(mg_run *run, void *state) {
 
 static const mg_key keys[] = {
     {"method", MG_KEY_TEXT, "auto",
-     "auto is union-find if the vertices fit in memory, else contraction",
+     "auto is union-find if the vertices fit in memory, else contraction; across ranks, propagation",
      .choices = "auto|union-find|propagation|contraction"},
     MG_SIZES_KEY,
 };
@@ -77,7 +78,7 @@ const mg_algorithm mg_algorithm_wcc = {
     .keys = keys,
     .key_count = sizeof keys / sizeof *keys,
     .key_size = sizeof(mg_key),
-    .flags = MG_EXTERNAL,
+    .flags = MG_EXTERNAL | MG_DISTRIBUTED,
     .state_size = sizeof(wcc),
     .setup = setup,
     .start = start,

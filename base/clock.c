@@ -12,6 +12,7 @@ static double read_clock(clockid_t clock) {
 
 double mg_now(void) { return read_clock(CLOCK_MONOTONIC); }
 double mg_thread_time(void) { return read_clock(CLOCK_THREAD_CPUTIME_ID); }
+double mg_process_time(void) { return read_clock(CLOCK_PROCESS_CPUTIME_ID); }
 
 void mg_sleep_until(double moment) {
   struct timespec until = {.tv_sec = (time_t)moment};

@@ -62,9 +62,12 @@ typedef struct {
 
 typedef enum { MG_MODE_AUTO, MG_MODE_IN_MEMORY, MG_MODE_SEMI_EXTERNAL, MG_MODE_EXTERNAL } mg_mode;
 
+typedef enum { MG_CLUSTER_NONE, MG_CLUSTER_MPI } mg_cluster_kind;
+
 typedef struct {
   uint64_t memory, threads;
   mg_mode mode;
+  mg_cluster_kind cluster;
   mg_switch strict;
   const char *simd, *scratch;
   const char *checkpoint; /* a folder */

@@ -147,5 +147,5 @@ mg_status mg_job_check_paths(mg_job *job, mg_error *error) {
                       "run.checkpoint: %s cannot be a folder that this job writes. Choose "
                       "another.",
                       run->checkpoint);
-  return check_outputs(job, error);
+  return mg_job_rank(job) ? MG_OK : check_outputs(job, error);
 }

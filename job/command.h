@@ -50,6 +50,18 @@ mg_status mg_builtin_find(const char *name, const mg_algorithm **algorithm, mg_e
  * inside the store. After a failure, ask before writing the report. */
 mg_status mg_job_check_output(mg_job *job, const char *key, const char *path, mg_error *error);
 
+/* ---- Several ranks ---- */
+
+/* Joins the other ranks, as mg_job_run() does with run.cluster. */
+mg_status mg_job_join(mg_job *job, mg_error *error);
+uint32_t mg_job_rank(const mg_job *job); /* 0 unless it has joined */
+/* For a rank that has failed before mg_job_run(), in place of that. All ranks get one verdict. */
+mg_status mg_job_decline(mg_job *job, mg_status status, mg_error *error);
+/* Whether no other rank can have heard of the last failure. */
+bool mg_job_failed_alone(const mg_job *job);
+/* As mg_job_plan(), for one of so many ranks, and without MPI. */
+mg_status mg_job_plan_rank(mg_job *job, uint32_t rank, uint32_t ranks, mg_error *error);
+
 /* ---- Subcommands. `import` is mg_job_open() with graph.store set. ---- */
 
 /* Checks the job and plans it, importing first if there is no store yet. See the figures. */
@@ -106,6 +118,16 @@ typedef struct {
   const mg_summary_entry *summary;
 } mg_step_figures;
 
+typedef struct {
+  char host[MG_HOST_BYTES];
+  uint64_t vertices, edges; /* its share */
+  uint64_t peak;
+  mg_mode mode;
+  mg_run_stats run;
+  size_t warning_bytes; /* for gathering the rest */
+  bool recorded;
+} mg_rank_figures;
+
 /* What is known so far, also after a failure or a stop; the rest is zero. Of several algorithms,
  * the amounts are sums, and the plan and other choices are those of the one that ran longest. */
 typedef struct {
@@ -131,6 +153,8 @@ typedef struct {
   bool ranked;                 /* those written are the best, not the first */
   size_t summary_count;
   const mg_summary_entry *summary;
+  uint32_t rank_count; /* 0 without run.cluster; all of the above are this rank's alone */
+  const mg_rank_figures *ranks;
 } mg_figures;
 
 /* Valid until the job is next used. */

@@ -81,6 +81,8 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
                       .progress = pass_progress,
                       .context = job};
   size_t overhead = job->owned ? job->owner.overhead : LIBRARY_OVERHEAD;
+  if (job->cluster) overhead += mg_cluster_resident_bytes(job->cluster);
+  if (!job->cluster && job->planned_ranks) overhead += MG_MPI_BYTES;
   uint64_t cached = job->env.direct == MG_NO ? 0 : mg_page_cache_allowance(job->env.memory);
   MG_TRY(mg_page_cache_limit(&job->budget.page_cache, cached, error));
   overhead += mg_budget_padding_allowance() + mg_page_cache_overhead(job->budget.page_cache);
@@ -93,7 +95,7 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
   mg_job_use_scratch(job, NULL);
   const mg_output_settings *output = &job->settings.output;
   if (!job->recorder && (output->profile || output->trace))
-    MG_TRY(mg_recorder_open(&job->env, &job->recorder, error));
+    MG_TRY(mg_recorder_open_on(job->cluster, &job->env, &job->recorder, error));
   return MG_OK;
 }
 

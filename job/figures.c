@@ -22,6 +22,8 @@ static void add_run(mg_run_stats *sum, const mg_run_stats *run) {
   for (size_t i = 0; i < MG_SHORTCUT_COUNT; i++) sum->shortcuts[i] += run->shortcuts[i];
   sum->filter_passes += run->filter_passes;
   sum->needless_passes += run->needless_passes;
+  sum->value_bytes = MG_MAX(sum->value_bytes, run->value_bytes);
+  sum->rank = mg_rank_stats_add(sum->rank, run->rank, 1);
   sum->checkpointed |= run->checkpointed;
 }
 

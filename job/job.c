@@ -27,6 +27,8 @@ void mg_job_free(mg_job *job) {
   while (job->entries) mg_entry_remove(&job->entries, job->entries->given.key);
   mg_page_cache_close(job->budget.page_cache);
   mg_budget_close_pool(&job->budget);
+  mg_cluster_leave(job->cluster);
+  free(job->rank_figures);
   pthread_mutex_destroy(&job->observing);
   free(job->statement);
   free(job);

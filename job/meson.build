@@ -24,6 +24,7 @@ sources += files(
   'phrases.c',
   'plan.c',
   'plugin.c',
+  'ranks.c',
   'recipe.c',
   'report.c',
   'results.c',

@@ -105,6 +105,9 @@ static const mg_option options[] = {
     {KEY(run.mode), .type = MG_OPTION_CHOICE, .choices = "auto|in-memory|semi-external|external",
      .fallback = "auto",
      .help = "What stays in memory: everything, only the vertices' values, or neither."},
+    {KEY(run.cluster), .type = MG_OPTION_CHOICE, .choices = "none|mpi", .fallback = "none",
+     .help = "With mpi, all the ranks of mpirun or srun run the job together. run.memory, "
+             "run.threads, run.scratch and [pipeline] are then for each rank."},
     {KEY(run.strict), .type = MG_OPTION_SWITCH, .fallback = "false",
      .help = "With true, a warning is an error: the job ends as soon as it is known."},
     {KEY(run.simd), .type = MG_OPTION_TEXT, .flags = MG_OPTION_AUTO,

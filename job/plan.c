@@ -70,6 +70,9 @@ static void put_plan(FILE *out, const mg_figures *figures, const mg_pipeline_set
   (void)fprintf(out, "graph       %s\n", mg_graph_text(&figures->graph).text);
   (void)fprintf(out, "store       %s, ", mg_size_text(figures->graph.bytes).text);
   put_place(out, figures->store ? "in " : "", figures->store, "temporary");
+  if (mg_is_shared(chosen))
+    (void)fprintf(out, "ranks       %u; what follows is for rank %u\n", chosen->share.ranks,
+                  chosen->share.rank);
   (void)fprintf(out, "mode        %s, because %s\n", mg_choice_text("run.mode", chosen->mode).text,
                 chosen->reason);
   if (chosen->mode == MG_MODE_EXTERNAL)
@@ -93,5 +96,23 @@ void mg_plan_write(FILE *out, mg_job *job) {
     figures.algorithm = step->algorithm;
     figures.plan = step->plan;
     put_plan(out, &figures, &mg_job_settings(job)->pipeline);
+  }
+}
+
+void mg_plan_write_rank(FILE *out, mg_job *job) {
+  const mg_step_figures *step;
+  for (size_t i = 0; (step = mg_job_step_figures(job, i)); i++) {
+    const mg_plan *plan = &step->plan;
+    if (!i && !plan->share.rank)
+      (void)fprintf(out, "\n%4s %13s %17s  %-13s %10s %10s %10s %10s\n", "rank", "vertices", "edges",
+                    "mode", "values", "reads", "network", "scratch");
+    (void)fprintf(out, "%4u %13s %17s  %-13s %10s %10s %10s %10s", plan->share.rank,
+                  mg_count_text(plan->vertices).text, mg_count_text(plan->share.edges).text,
+                  mg_choice_text("run.mode", plan->mode).text, mg_size_text(plan->vertex_bytes).text,
+                  mg_size_text(plan->round_read_bytes).text,
+                  mg_size_text(plan->share.exchanged_bytes).text,
+                  mg_size_text(plan->scratch_bytes).text);
+    bool several = mg_job_step_figures(job, 1);
+    put_place(out, several ? "  " : "", several ? step->algorithm : "", "");
   }
 }

@@ -132,6 +132,26 @@ static json_t *steps_json(mg_job *job) {
   return steps;
 }
 
+static json_t *rank_json(const mg_rank_figures *rank) {
+  const mg_run_stats *run = &rank->run;
+  return json_pack(
+      "{so sI sI so sI sI sI sI sI sI sf sf}", "host", mg_json_text(rank->host), "vertices",
+      (json_int_t)rank->vertices, "edges", (json_int_t)rank->edges, "mode",
+      choice_json("run.mode", rank->mode), "peak", (json_int_t)rank->peak, "value_bytes",
+      (json_int_t)run->value_bytes, "read_bytes", (json_int_t)run->traffic.read_bytes,
+      "written_bytes", (json_int_t)run->traffic.written_bytes, "sent_bytes",
+      (json_int_t)run->rank.sent_bytes, "exchanges", (json_int_t)run->rank.exchanges, "cpu",
+      run->rank.cpu_time, "waiting", run->rank.waiting_for_ranks + run->rank.waiting_for_values);
+}
+
+static int add_cluster(json_t *report, const mg_figures *figures) {
+  if (!figures->rank_count) return 0;
+  json_t *ranks = json_array();
+  for (uint32_t r = 0; r < figures->rank_count; r++)
+    json_array_append_new(ranks, rank_json(&figures->ranks[r]));
+  return json_object_set_new(report, "cluster", ranks);
+}
+
 /* As released, `import` includes the building of views, so that the three phases cover the job. */
 static json_t *time_json(const mg_account *account) {
   const mg_figures *figures = account->figures;
@@ -151,7 +171,7 @@ json_t *mg_report_json(const mg_account *account) {
                 "rounds", (json_int_t)figures->run.rounds, "resumed_from",
                 (json_int_t)figures->run.resumed_from, "time", time_json(account), "memory",
                 "budget", (json_int_t)figures->memory, "peak", (json_int_t)account->peak);
-  if (report && !add_run(report, figures) &&
+  if (report && !add_run(report, figures) && !add_cluster(report, figures) &&
       !json_object_set_new(report, "steps", steps_json(account->job)))
     return report;
   json_decref(report);

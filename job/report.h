@@ -30,6 +30,9 @@ bool mg_report_write(FILE *out, const mg_account *account);
 /* After mg_job_plan(). */
 void mg_plan_write(FILE *out, mg_job *job);
 
+/* After mg_job_plan_rank(): a row for each algorithm, under a heading if this is rank 0. */
+void mg_plan_write_rank(FILE *out, mg_job *job);
+
 /* A string from any bytes, such as a file's name: what is not UTF-8 becomes U+FFFD. */
 json_t *mg_json_text(const char *bytes);
 

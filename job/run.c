@@ -1,11 +1,16 @@
 /* Takes a job through its checks and its steps: for a run, a plan or a trial. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
 #include "io/results/write.h"
-#include "job/state.h"
+#include "job/ranks.h"
 
 typedef enum { FOR_RESULTS, FOR_PLAN, FOR_TRIAL } purpose;
+
+static uint32_t rank_count(const mg_job *job, purpose goal) {
+  return goal == FOR_RESULTS ? mg_cluster_ranks(job->cluster) : job->planned_ranks;
+}
 
 static mg_status check_declared(const mg_job *job, const mg_assignment *given, mg_error *error) {
   size_t number = mg_algorithm_key_of(given->key).step;
@@ -23,7 +28,7 @@ static mg_status check_declared(const mg_job *job, const mg_assignment *given, m
                         count, error);
 }
 
-static mg_status check_step(const mg_job *job, mg_step *step, mg_error *error) {
+static mg_status check_step(const mg_job *job, purpose goal, mg_step *step, mg_error *error) {
   const mg_algorithm *algorithm = step->algorithm;
   size_t number = (size_t)(step - job->steps) + 1;
   if (job->step_count > 1 && algorithm->flags & MG_TABLE)
@@ -41,6 +46,11 @@ static mg_status check_step(const mg_job *job, mg_step *step, mg_error *error) {
                       "%s keeps its values in memory, so run.mode cannot be external. Use "
                       "semi-external, or auto.",
                       algorithm->name);
+  if (rank_count(job, goal) > 1 && !(algorithm->flags & MG_EXTERNAL))
+    return mg_invalid(error,
+                      "%s needs all its vertices in one memory, so it cannot run across ranks. "
+                      "Leave out --mpi.",
+                      algorithm->name);
   return MG_OK;
 }
 
@@ -53,7 +63,7 @@ static mg_status check(mg_job *job, purpose goal, mg_error *error) {
                       job->names);
   for (const mg_entry *entry = job->entries; entry; entry = entry->next)
     MG_TRY(mg_blame(entry->given.origin, check_declared(job, &entry->given, error), error));
-  for (size_t i = 0; i < job->step_count; i++) MG_TRY(check_step(job, &job->steps[i], error));
+  for (size_t i = 0; i < job->step_count; i++) MG_TRY(check_step(job, goal, &job->steps[i], error));
   MG_TRY(mg_job_check_row_keys(job, error));
   const char *path = job->settings.output.path;
   mg_result_format format;
@@ -93,7 +103,12 @@ static mg_status plan(mg_job *job, purpose goal, double time_limit, mg_error *er
   MG_TRY(mg_check_stop(&job->env, error));
   const char *path = job->settings.output.path;
   if (path) MG_TRY(mg_result_check_name(path, &job->env, error));
-  MG_TRY(mg_job_open_graph(job, goal == FOR_PLAN ? MG_MAY_IMPORT_FOR_PLAN : MG_MAY_IMPORT, error));
+  if (goal == FOR_RESULTS)
+    MG_TRY(mg_ranks_open_graph(job, error));
+  else
+    MG_TRY(mg_job_open_graph(job, goal == FOR_PLAN ? MG_MAY_IMPORT_FOR_PLAN : MG_MAY_IMPORT, error));
+  if (goal != FOR_RESULTS && !job->planned_ranks && job->settings.run.cluster)
+    mg_notice(&job->env, "this is for one process alone; mgrun plan --ranks N plans for several");
   MG_TRY(check_vertices(job, error));
   mg_job_find_work(job, goal != FOR_PLAN);
   if (goal != FOR_TRIAL) MG_TRY(choose_checkpoint_folder(job, error));
@@ -103,7 +118,10 @@ static mg_status plan(mg_job *job, purpose goal, double time_limit, mg_error *er
                            .work = *job->work ? job->work : NULL,
                            .checkpoint = goal == FOR_RESULTS ? job->figures.checkpoint : NULL,
                            .recorder = goal == FOR_RESULTS ? job->recorder : NULL,
-                           .time_limit = time_limit};
+                           .time_limit = time_limit,
+                           .rank = goal == FOR_RESULTS ? mg_job_rank(job) : job->planned_rank,
+                           .ranks = rank_count(job, goal),
+                           .cluster = goal == FOR_RESULTS ? job->cluster : NULL};
   return mg_job_plan_steps(job, &common, error);
 }
 
@@ -120,6 +138,8 @@ static mg_status execute(mg_job *job, purpose goal, const mg_pipeline_settings *
 
 static mg_status run_and_output(mg_job *job, mg_error *error) {
   MG_TRY(mg_job_leave(job, execute(job, FOR_RESULTS, &job->settings.pipeline, 0, error)));
+  MG_TRY(mg_cluster_agree(job->cluster, "the output", MG_OK, error));
+  if (!mg_job_leads(job)) return MG_OK;
   job->finished = true;
   job->figures.rows = mg_result_rows(&mg_job_outcome(job)->result);
   MG_TRY(mg_job_check_ranking(job, error));
@@ -134,7 +154,8 @@ mg_status mg_job_run(mg_job *job, mg_error *error) {
   MG_ENTER(job, error);
   bool was_open = job->store;
   double start = mg_now();
-  mg_status status = run_and_output(job, error);
+  mg_status status = mg_ranks_begin_run(job, error);
+  if (status == MG_OK) status = mg_ranks_end_run(job, run_and_output(job, error), error);
   job->last_run.known = true;
   job->last_run.seconds = mg_now() - start - (was_open ? 0 : job->import_time);
   job->last_run.error = status ? *error : (mg_error){0};
@@ -143,6 +164,16 @@ mg_status mg_job_run(mg_job *job, mg_error *error) {
 
 mg_status mg_job_plan(mg_job *job, mg_error *error) {
   return mg_job_plan_trial(job, &job->settings.pipeline, error);
+}
+
+mg_status mg_job_plan_rank(mg_job *job, uint32_t rank, uint32_t ranks, mg_error *error) {
+  job->planned_rank = rank;
+  job->planned_ranks = ranks;
+  mg_status status = mg_job_plan(job, error);
+  job->planned_rank = job->planned_ranks = 0;
+  char origin[32];
+  (void)snprintf(origin, sizeof origin, "rank %u", rank);
+  return mg_blame(rank ? origin : NULL, status, error);
 }
 
 mg_status mg_job_plan_trial(mg_job *job, const mg_pipeline_settings *pipeline, mg_error *error) {

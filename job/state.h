@@ -35,6 +35,11 @@ struct mg_job {
   mg_recorder *recorder;
   mg_caveats warnings[MG_WARNING_SUBJECTS];
 
+  /* The other ranks, with run.cluster. */
+  mg_cluster *cluster; /* NULL until they are joined */
+  mg_rank_figures *rank_figures;
+  uint32_t planned_rank, planned_ranks; /* during mg_job_plan_rank() */
+
   /* The algorithms, once they are set or looked up. */
   size_t step_count;
   mg_step *steps;

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "job/identity.h"
-#include "job/state.h"
+#include "job/ranks.h"
 
 static mg_status open_outcome(mg_job *job, mg_step *step, mg_error *error) {
   mg_outcome_close(&step->outcome);
@@ -52,16 +52,17 @@ mg_status mg_job_plan_steps(mg_job *job, const mg_run_request *common, mg_error 
     MG_TRY(mg_keys_resolve(step->keys, job->store, &job->budget, error));
     step->request = *common;
     step->request.algorithm = step->algorithm;
-    if (common->checkpoint) {
-      bool known;
+    bool known = true;
+    if (common->checkpoint || common->cluster) {
       MG_TRY(mg_job_identity(step->keys, job->store, step->plugin_path, &job->env,
                              &step->request.identity, &known, error));
-      if (!known) {
+      if (!known && common->checkpoint) {
         step->request.checkpoint = job->figures.checkpoint = NULL;
         mg_notice(&job->env, "a key names a pipe, so %s cannot resume and takes no checkpoints",
                   step->algorithm->name);
       }
     }
+    if (common->cluster) MG_TRY(mg_ranks_compare_step(job, step, known, error));
     MG_TRY(job->step_count > 1 ? plan_ahead(job, step, error) : open_run(job, step, error));
     columns_known &= step->outcome.named_in_setup;
   }
@@ -69,11 +70,26 @@ mg_status mg_job_plan_steps(mg_job *job, const mg_run_request *common, mg_error 
   return columns_known ? mg_job_check_ranking(job, error) : MG_OK;
 }
 
-static mg_status execute(mg_job *job, mg_step *step, mg_error *error) {
+static mg_status execute_run(mg_job *job, mg_step *step, mg_error *error) {
   mg_job_enter_phase(job, "run");
   mg_status status = mg_run_execute(step->run, error);
   step->figures.run = *mg_run_statistics(step->run);
   return status;
+}
+
+static mg_status execute(mg_job *job, mg_step *step, mg_error *error) {
+  MG_TRY(execute_run(job, step, error));
+  if (!step->figures.run.needs_one_rank) return MG_OK;
+  close_run(step);
+  if (!mg_job_leads(job)) return open_outcome(job, step, error);
+  mg_notice(&job->env,
+            "a kernel of %s writes outside its arrays and sums, which other ranks cannot see, so "
+            "it runs on rank 0 alone; see mg_is_distributed()",
+            step->algorithm->name);
+  step->request.ranks = 1;
+  step->request.cluster = NULL;
+  MG_TRY(open_run(job, step, error));
+  return execute_run(job, step, error);
 }
 
 /* ---- Several steps ---- */
@@ -83,6 +99,10 @@ static mg_status execute_and_save(mg_job *job, mg_step *step, mg_error *error) {
   size_t earlier = warnings->size;
   MG_TRY(open_run(job, step, error));
   MG_TRY(execute(job, step, error));
+  if (!mg_job_leads(job)) {
+    close_run(step);
+    return MG_OK;
+  }
   mg_saved_facts facts = {.rounds = step->figures.run.rounds, .mode = step->figures.plan.mode};
   if (warnings->size > earlier)
     facts.warnings =
@@ -100,12 +120,15 @@ static mg_status execute_and_save(mg_job *job, mg_step *step, mg_error *error) {
 
 static mg_status take_turn(mg_job *job, mg_step *step, mg_error *error) {
   job->running = step->algorithm->name;
-  if (step->request.checkpoint) MG_TRY(mg_saved_restore(&step->saved, &step->request, error));
+  bool restores = step->request.checkpoint && mg_job_leads(job);
+  mg_status status = restores ? mg_saved_restore(&step->saved, &step->request, error) : MG_OK;
   bool restored = step->saved.bytes;
+  MG_TRY(mg_ranks_follow(job, status, &restored, error));
   mg_notice(&job->env, "algorithm %zu of %zu: %s%s", (size_t)(step - job->steps) + 1,
             job->step_count, step->algorithm->name,
             restored ? " finished earlier, and its columns come from the checkpoint" : "");
   if (!restored) MG_TRY(execute_and_save(job, step, error));
+  if (!mg_job_leads(job)) return MG_OK;
   mg_saved_facts facts;
   MG_TRY(open_outcome(job, step, error));
   MG_TRY(mg_saved_read(&step->saved, &step->outcome, &facts, error));
@@ -150,7 +173,7 @@ mg_status mg_job_execute_steps(mg_job *job, mg_error *error) {
     for (size_t i = 0; i < job->step_count; i++) MG_TRY(take_turn(job, &job->steps[i], error));
     MG_TRY(load_if_room(job, error));
   }
-  return mg_job_make_table(job, error);
+  return mg_job_leads(job) ? mg_job_make_table(job, error) : MG_OK;
 }
 
 void mg_job_commit_steps(mg_job *job) {

@@ -17,6 +17,7 @@ static bool is_range(mg_run *run, const char *function, const mg_array *array, m
 }
 
 static uint64_t bytes_on_disk(const mg_run *run, const mg_array *array, mg_range vertices) {
+  if (mg_is_distributed(run)) return 0; /* the partition counts them */
   uint64_t first_cold = mg_clamp(run->plan.hot, vertices.first, vertices.end);
   return (vertices.end - first_cold) * mg_array_element_size(array);
 }
@@ -70,6 +71,7 @@ mg_mailbox *mg_mailbox_new(mg_run *run, size_t message_size, uint32_t width, siz
   const char *function = "mg_mailbox_new";
   bool sized = message_size && message_size % 4 == 0 && message_size <= MG_LARGEST_MESSAGE;
   if (!mg_run_working(run, function) ||
+      !mg_run_expects(run, !mg_is_distributed(run), function, "one rank. Leave out --mpi") ||
       !mg_run_expects(run, sized && width, function, "a width, and messages of 4 to 256 bytes"))
     return NULL;
   size_t bands = MG_MAX(mg_divide_up(mg_vertex_count(run), width), 1);

@@ -9,6 +9,7 @@ static const mg_store_facts *facts_of(const mg_run *run) { return &run->request.
 uint32_t mg_vertex_count(const mg_run *run) { return facts_of(run)->vertices; }
 uint64_t mg_edge_count(const mg_run *run) { return facts_of(run)->edges; }
 bool mg_is_directed(const mg_run *run) { return facts_of(run)->directed; }
+bool mg_is_distributed(const mg_run *run) { return run->request.ranks > 1; }
 uint64_t mg_round(const mg_run *run) { return run->stats.rounds; }
 bool mg_running(const mg_run *run) { return !mg_halted(&run->halt); }
 void mg_set_progress(mg_run *run, double done) { run->progress = done > 0 ? MG_MIN(done, 1) : 0; }

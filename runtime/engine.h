@@ -5,6 +5,7 @@
 
 #include "io/results/tape.h"
 #include "io/store/store.h"
+#include "runtime/cluster/cluster.h"
 #include "runtime/profile/recorder.h"
 #include "runtime/stats.h"
 #include "sched/plan.h"
@@ -21,6 +22,10 @@ typedef struct {
   uint64_t identity;      /* a hash of the store's contents, the keys and the files they name */
   mg_recorder *recorder;  /* may be NULL */
   double time_limit;      /* for trials: stops with MG_STOPPED after this long a run; 0 is none */
+  /* With `ranks` above 1 this is one rank's part of a run, and all ranks make the same calls. It
+   * leaves a failure for the caller to settle. Without a cluster it can only be planned. */
+  uint32_t rank, ranks;
+  mg_cluster *cluster;
 } mg_run_request;
 
 /* Calls the algorithm's setup and splits the budget's room. It takes little and writes nothing. */
@@ -30,7 +35,7 @@ const mg_plan *mg_run_plan(const mg_run *run);
 bool mg_run_uses_weights(const mg_run *run);
 
 /* Builds views, starts or resumes, runs the rounds and finishes. Then it gives back all memory but
- * the arrays passed to mg_array_retain(). */
+ * the arrays passed to mg_array_retain(), which across ranks end up whole on rank 0. */
 mg_status mg_run_execute(mg_run *run, mg_error *error);
 const mg_run_stats *mg_run_statistics(const mg_run *run); /* also after a failure */
 
@@ -59,7 +64,8 @@ size_t mg_array_element_size(const mg_array *array);
 /* NULL unless it is wholly in memory. The second waits for a checkpoint that is reading it. */
 const void *mg_array_memory(const mg_array *array);
 void *mg_array_memory_to_change(mg_array *array);
-/* Blocking, between operators or after the run. Any thread may read. */
+/* Blocking, between operators or after the run. Any thread may read, unless the array is still
+ * spread over ranks: then they all make the call. */
 mg_status mg_array_read(const mg_array *array, mg_vertex first, size_t count, void *elements,
                         mg_error *error);
 mg_status mg_array_write(mg_array *array, mg_vertex first, size_t count, const void *elements,

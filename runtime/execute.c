@@ -4,7 +4,14 @@
 
 #include "base/clock.h"
 #include "io/device/host.h"
+#include "runtime/cluster/arrays.h"
+#include "runtime/cluster/mirrors.h"
 #include "runtime/run.h"
+
+/* NULL on one rank. */
+static mg_partition *partition_of(mg_run *run) {
+  return mg_is_distributed(run) ? &run->partition : NULL;
+}
 
 /* ---- Starting the parts ---- */
 
@@ -39,19 +46,58 @@ static mg_status start_edges(mg_run *run, mg_error *error) {
       mg_learner_open(&(mg_learner_setup){.budget = request->env->budget,
                                           .plan = &run->plan,
                                           .policy = run->schedule.policy,
-                                          .folder = request->work,
+                                          .folder = request->rank ? NULL : request->work,
                                           .algorithm = request->algorithm->name,
                                           .store_identity = request->store->facts.identity});
   mg_edge_handles handles = {.plan = &run->plan,
                              .schedule = &run->schedule,
                              .device = run->device,
                              .learner = dispatcher->learner,
-                             .cache = dispatcher->cache};
+                             .cache = dispatcher->cache,
+                             .shares_in_scratch = request->settings->run.scratch != NULL};
   return mg_edge_catalogue_start(run->edges, &handles, error);
 }
 
 static void record_span(void *recorder, mg_pool pool, uint32_t worker, const mg_span *span) {
   mg_recorder_span(recorder, pool, worker, span);
+}
+
+/* So that the algorithm decides alike on every rank, each is shown the least that any has. */
+static bool level_ranks(mg_run *run) {
+  mg_partition *partition = &run->partition;
+  if (!mg_partition_compare(partition, "the algorithm's room", run->promised)) return false;
+  uint64_t least = run->promised;
+  for (uint32_t r = 0; r < run->request.ranks; r++)
+    least = MG_MIN(least, mg_cluster_word(partition->cluster, r));
+  run->surplus = run->promised - least;
+  run->some_rank_is_external = mg_is_external(&run->plan);
+  return mg_partition_any(partition, "the modes", &run->some_rank_is_external);
+}
+
+static mg_status start_partition(mg_run *run, mg_error *error) {
+  const mg_run_request *request = &run->request;
+  mg_partition *partition = partition_of(run);
+  if (!partition) return MG_OK;
+  double began = mg_now();
+  *partition = (mg_partition){.cluster = request->cluster,
+                              .env = request->env,
+                              .plan = &run->plan,
+                              .halt = &run->halt,
+                              .device = run->device,
+                              .bounds = run->bounds};
+  if (!(request->algorithm->flags & MG_DISTRIBUTED))
+    partition->watch = (mg_watch){.allocations = &run->allocations,
+                                  .state = run->state,
+                                  .state_size = request->algorithm->state_size};
+  for (mg_array *array = mg_values_arrays(run->values); array; array = array->next)
+    array->partition = partition;
+  bool going = mg_partition_start(partition, run->needs.source_size) && level_ranks(run);
+  run->stats.view_time += mg_now() - began; /* it has waited for the other ranks' */
+  for (mg_edges *edges = mg_edge_catalogue_list(run->edges); going && edges; edges = edges->next)
+    if (edges->whole && edges->declared.layout != MG_AS_STORED)
+      going = mg_mirrors_open(partition, edges->share.mirrors, edges->declared.source_size,
+                              &edges->mirrors);
+  return mg_halt_status(&run->halt, error);
 }
 
 static mg_status start_operators(mg_run *run, mg_error *error) {
@@ -65,6 +111,7 @@ static mg_status start_operators(mg_run *run, mg_error *error) {
                              .tracer = {recorder ? record_span : NULL, recorder}};
   mg_recorder_begin(recorder,
                     (uint32_t[]){setup.loaders, run->plan.evaluators, run->plan.dischargers});
+  if (partition_of(run)) mg_cluster_trace(run->request.cluster, setup.tracer);
   MG_TRY(mg_pipeline_open(&setup, &run->dispatcher.pipeline, error));
   run->operators = (mg_operators){.budget = setup.budget,
                                   .plan = &run->plan,
@@ -72,7 +119,8 @@ static mg_status start_operators(mg_run *run, mg_error *error) {
                                   .halt = &run->halt,
                                   .pipeline = run->dispatcher.pipeline,
                                   .dispatcher = &run->dispatcher,
-                                  .array_count = mg_values_array_count(run->values)};
+                                  .array_count = mg_values_array_count(run->values),
+                                  .partition = partition_of(run)};
   mg_relaxations_start(run->relaxations, &run->operators);
   return mg_halt_status(&run->halt, error);
 }
@@ -94,7 +142,8 @@ static mg_status start_saver(mg_run *run, mg_error *error) {
                           .pipeline = run->dispatcher.pipeline,
                           .values = run->values,
                           .tape = run->kept_tape,
-                          .external = mg_is_external(&run->plan)};
+                          .external = mg_is_external(&run->plan),
+                          .partition = partition_of(run)};
   MG_TRY(mg_saver_open(&setup, &run->saver, &run->stats.resumed_from, error));
   run->stats.rounds = run->stats.resumed_from;
   run->halt.worth_waiting = round_is_worth_finishing;
@@ -108,6 +157,7 @@ static mg_status start_parts(mg_run *run, mg_error *error) {
   MG_TRY(open_device(run, error));
   MG_TRY(start_edges(run, error));
   MG_TRY(mg_values_start(run->values, &run->plan, run->request.env->scratch, run->device, error));
+  MG_TRY(start_partition(run, error));
   MG_TRY(start_operators(run, error));
   return start_saver(run, error);
 }
@@ -137,32 +187,45 @@ static void report_progress(const mg_run *run) {
 static bool run_round(mg_run *run) {
   mg_values_begin_round(run->values);
   if (run->saver) mg_saver_between_rounds(run->saver, run->stats.rounds);
-  if (!mg_proceed(&run->halt)) return false;
+  (void)mg_proceed(&run->halt);
+  if (!mg_partition_agree(partition_of(run), "a round") || !mg_running(run)) return false;
   mg_values_expose(run->values);
   double began = mg_now();
   mg_pipeline_totals before = mg_pipeline_measure(run->dispatcher.pipeline);
   run->operators.active = 0;
   bool more = run->request.algorithm->step(run, run->state);
-  if (!mg_running(run)) return false;
+  if (!mg_partition_agree(partition_of(run), more ? "a round's end" : "the last round's end") ||
+      !mg_running(run))
+    return false;
   run->stats.rounds++;
   record_round(run, began, &before);
   report_progress(run);
   return more;
 }
 
+/* Ranks go on together from a stop, to save it; any other verdict stays for the caller. */
+static mg_status save_if_stopped(mg_run *run, mg_error *error) {
+  mg_error verdict;
+  mg_status status = mg_halt_status(&run->halt, &verdict);
+  mg_cluster *cluster = run->partition.cluster;
+  if (!run->saver || run->partition.strayed ||
+      mg_cluster_agree(cluster, "a halt", status, &verdict) != MG_STOPPED)
+    return MG_OK;
+  (void)mg_cluster_settle(cluster, MG_STOPPED, &verdict);
+  return mg_saver_stop(run->saver, run->stats.rounds, error);
+}
+
 /* The error is a failure to save the checkpoint of a run that was stopped. */
 static mg_status run_stages(mg_run *run, mg_error *error) {
   const mg_algorithm *algorithm = run->request.algorithm;
   report_progress(run);
+  run->partition.watch.stack_top = __builtin_frame_address(0);
   run->stage = MG_IN_START;
   if (algorithm->start && !run->stats.resumed_from) algorithm->start(run, run->state);
-  if (!mg_running(run)) return MG_OK;
+  if (!mg_partition_agree(partition_of(run), "the start") || !mg_running(run)) return MG_OK;
   run->stage = MG_IN_STEP;
   while (algorithm->step && run_round(run)) continue;
-  if (!mg_running(run)) {
-    bool saves = run->saver && run->halt.error.status == MG_STOPPED;
-    return saves ? mg_saver_stop(run->saver, run->stats.rounds, error) : MG_OK;
-  }
+  if (!mg_running(run)) return save_if_stopped(run, error);
   run->stage = MG_IN_FINISH;
   mg_values_expose(run->values);
   if (algorithm->finish) algorithm->finish(run, run->state);
@@ -180,6 +243,7 @@ static void stop_pipeline(mg_run *run) {
   stats->compute_busy = totals.busy.compute;
   stats->both_busy = totals.busy.both;
   stats->traffic = mg_traffic_add(totals.traffic, run->band_traffic, 1);
+  stats->traffic = mg_traffic_add(stats->traffic, run->partition.traffic, 1);
   memcpy(stats->shortcuts, totals.shortcuts, sizeof stats->shortcuts);
   stats->dense_cells = run->operators.dense_cells;
   stats->sparse_cells = run->operators.sparse_cells;
@@ -188,8 +252,14 @@ static void stop_pipeline(mg_run *run) {
 
 static void stop_edges(mg_run *run) {
   mg_run_stats *stats = &run->stats;
+  stats->value_bytes = mg_values_memory(run->values) + run->plan.interval_bytes;
+  for (mg_edges *edges = mg_edge_catalogue_list(run->edges); edges; edges = edges->next) {
+    if (edges->mirrors) stats->value_bytes += mg_mirrors_memory(edges->mirrors);
+    mg_mirrors_close(edges->mirrors);
+    edges->mirrors = NULL;
+  }
   mg_edge_totals totals = mg_edge_catalogue_stop(run->edges);
-  stats->view_time = totals.view_time;
+  stats->view_time += totals.view_time;
   stats->filter_passes = totals.filters.passes;
   stats->needless_passes = totals.filters.needless;
   mg_learner_outcome learning = mg_learner_close(run->dispatcher.learner);
@@ -201,12 +271,22 @@ static void stop_edges(mg_run *run) {
   mg_cache_close(cache);
 }
 
+static void stop_partition(mg_run *run) {
+  mg_partition *partition = &run->partition;
+  if (!partition->cluster) return;
+  mg_cluster_trace(partition->cluster, (mg_tracer){0});
+  if (mg_running(run)) mg_spread_collect(partition, run->values);
+  mg_partition_stop(partition);
+  run->stats.needs_one_rank = partition->strayed;
+}
+
 static void wind_down(mg_run *run) {
   mg_run_close_mailboxes(run);
   stop_pipeline(run);
   stop_edges(run);
   mg_holdings_free(&run->allocations);
   mg_values_stop(run->values);
+  stop_partition(run);
   if (run->device) {
     run->stats.backend =
         mg_device_backend(run->device); /* the ring may have been lost on the way */
@@ -224,14 +304,27 @@ static mg_status check_policy(const mg_run *run, mg_error *error) {
                     run->request.algorithm->name);
 }
 
+static mg_rank_stats measure_rank(const mg_run *run) {
+  mg_cluster *cluster = run->partition.cluster;
+  mg_waits waits = cluster ? mg_cluster_waits(cluster) : (mg_waits){0};
+  return (mg_rank_stats){.exchanges = run->partition.exchanges,
+                         .sent_bytes = cluster ? mg_cluster_line(cluster)->sent_bytes : 0,
+                         .waiting_for_ranks = waits.for_ranks,
+                         .waiting_for_values = waits.for_values,
+                         .cpu_time = mg_process_time()};
+}
+
 mg_status mg_run_execute(mg_run *run, mg_error *error) {
   double began = mg_now();
   mg_status status = start_parts(run, error);
   if (run->request.time_limit > 0) run->halt.deadline = mg_now() + run->request.time_limit;
+  mg_rank_stats before = measure_rank(run);
   status = mg_halt_check(&run->halt, status, error) ? run_stages(run, error) : MG_OK;
+  run->stats.rank = mg_rank_stats_add(measure_rank(run), before, -1);
   wind_down(run);
   run->stats.run_time = mg_now() - began - run->stats.view_time;
   MG_TRY(status);
+  if (run->stats.needs_one_rank) return MG_OK;
   MG_TRY(mg_halt_status(&run->halt, error));
   return check_policy(run, error);
 }

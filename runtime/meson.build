@@ -1,5 +1,5 @@
 sources += files('context.c', 'execute.c', 'operator_calls.c', 'run.c', 'value_calls.c',
   'band_calls.c')
-foreach part : ['pipeline', 'edges', 'values', 'operators', 'checkpoint', 'profile']
+foreach part : ['pipeline', 'edges', 'values', 'cluster', 'operators', 'checkpoint', 'profile']
   subdir(part)
 endforeach

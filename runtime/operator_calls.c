@@ -35,6 +35,7 @@ mg_edges *mg_edges_new(mg_run *run, mg_direction direction, uint32_t flags) {
                       "no MG_WHOLE_ROWS with MG_STREAMED"))
     return NULL;
   if (!streamed) run->needs.can_be_external = false;
+  if (streamed) run->one_rank_reason = "scans its edges in bands";
   return declare(run, (mg_edges_declaration){.direction = direction, .flags = flags});
 }
 
@@ -58,14 +59,11 @@ mg_edges *mg_edges_for_pull(mg_run *run, mg_direction direction, uint32_t flags,
 }
 
 uint64_t mg_edges_size(const mg_edges *edges) {
-  if (!edges || !edges->table.set) return 0;
-  uint64_t size = edges->table.set->edges;
-  for (size_t c = 0; c < edges->cells.count; c++) size -= edges->cells.all[c].stored->mirrors;
-  return size;
+  return edges && edges->whole ? edges->whole->edges : 0;
 }
 
 uint32_t mg_edges_longest_row(const mg_edges *edges) {
-  return edges && edges->table.set ? edges->table.set->longest_row : 0;
+  return edges && edges->whole ? edges->whole->longest_row : 0;
 }
 
 /* ---- Map, each and pull ---- */
@@ -82,6 +80,7 @@ static bool valid_kernel(mg_run *run, const char *function, mg_vertex_kernel *ap
 
 bool mg_map(mg_run *run, const mg_map_op *op) {
   mg_map_op own;
+  MG_WATCH_BEGIN(&run->partition.watch);
   return mg_run_working(run, "mg_map") &&
          mg_run_expects(run, MG_READ_SIZED(&own, op, sum_count) && (own.sums || !own.sum_count),
                         "mg_map", "a descriptor with its size and room for its sums") &&
@@ -111,6 +110,7 @@ static bool suits_its_edges(const mg_pull_op *op) {
 
 bool mg_pull(mg_run *run, const mg_pull_op *op) {
   mg_pull_op own;
+  MG_WATCH_BEGIN(&run->partition.watch);
   return mg_run_working(run, "mg_pull") &&
          mg_run_expects(run,
                         MG_READ_SIZED(&own, op, flags) && own.process && own.gather && own.source &&
@@ -122,6 +122,15 @@ bool mg_pull(mg_run *run, const mg_pull_op *op) {
              "accumulator, and a source that it does not write, or updates MG_IN_PLACE") &&
          valid_kernel(run, "mg_pull", own.apply, own.uses, own.use_count) &&
          mg_operator_pull(&run->operators, &own);
+}
+
+bool mg_merge(mg_run *run, mg_merging how, uint32_t *numbers, size_t count) {
+  if (!mg_run_working(run, "mg_merge") ||
+      !mg_run_expects(run, how <= MG_MERGE_SUM && (numbers || !count), "mg_merge",
+                      "a way of merging, and numbers"))
+    return false;
+  mg_transfer_kind kind = how == MG_MERGE_SUM ? MG_TRANSFER_SUM : MG_TRANSFER_LEAST;
+  return !mg_is_distributed(run) || mg_partition_merge(&run->partition, kind, numbers, count);
 }
 
 /* ---- Maps that the runtime provides ---- */
@@ -191,6 +200,7 @@ mg_relaxation *mg_relaxation_new(mg_run *run, const mg_relax_op *op) {
   run->uses_weights |= own.rule >= MG_OFFER_WEIGHT;
   mg_relax_declaring with = {.store = run->request.store,
                              .schedule = &run->schedule,
+                             .shared = mg_is_distributed(run),
                              .catalogue = run->edges,
                              .holdings = &run->holdings,
                              .needs = &run->needs};

@@ -2,6 +2,7 @@
 #include "runtime/run.h"
 
 #include "runtime/checkpoint/checkpoint.h"
+#include "runtime/cluster/division.h"
 
 static uint64_t inner_edges(const mg_edge_set *set) {
   uint64_t inner = 0;
@@ -60,6 +61,21 @@ static mg_means means_of(const mg_run_request *request, mg_device_kind device) {
                     .device = device};
 }
 
+/* Narrows the needs to this rank's share, and adds those of its edges as declared so far. */
+static mg_status take_share(const mg_run *run, mg_needs *needs, mg_error *error) {
+  const mg_run_request *request = &run->request;
+  const mg_edges *declared = mg_edge_catalogue_list(run->edges);
+  const uint64_t *own = run->bounds + request->rank;
+  MG_TRY(mg_divide_vertices(request->store, declared, request->ranks, run->bounds, error));
+  needs->vertices = (uint32_t)(own[1] - own[0]);
+  needs->share = (mg_share_needs){.rank = request->rank,
+                                  .ranks = request->ranks,
+                                  .all_vertices = mg_vertex_count(run),
+                                  .first = (mg_vertex)own[0]};
+  mg_partition_needs(needs);
+  return mg_share_edge_needs(request->store, declared, needs, error);
+}
+
 /* The mode of a run with such arrays and so many blocks of edges; external if it would need that.
  */
 static mg_mode mode_for(const mg_run *run, size_t bytes_per_vertex, uint64_t blocks) {
@@ -74,10 +90,28 @@ static mg_mode mode_for(const mg_run *run, size_t bytes_per_vertex, uint64_t blo
   mg_means means = means_of(&run->request, MG_DEVICE_SSD);
   mg_plan plan;
   mg_error error;
+  if (mg_is_distributed(run)) {
+    needs.accumulator_size = run->needs.accumulator_size;
+    if (take_share(run, &needs, &error)) return MG_MODE_EXTERNAL;
+  }
   return mg_plan_make(&needs, &means, &plan, &error) == MG_OK ? plan.mode : MG_MODE_EXTERNAL;
 }
 
+/* An algorithm that does not know of ranks would take a yes to mean that it can have whole arrays.
+ * Every rank must give the same answer. The run is const only to the algorithm. */
+static bool shares_fit_in_memory(const mg_run *run, size_t bytes_per_vertex) {
+  const mg_run_request *request = &run->request;
+  if (!(request->algorithm->flags & MG_DISTRIBUTED) || !mg_running(run)) return false;
+  if (run->stage != MG_IN_SETUP) return !run->some_rank_is_external;
+  double misfits = request->settings->run.mode == MG_MODE_EXTERNAL ||
+                   mode_for(run, bytes_per_vertex, 0) == MG_MODE_EXTERNAL;
+  mg_error error;
+  mg_status status = mg_cluster_total(request->cluster, "what fits", MG_OK, &misfits, 1, &error);
+  return mg_halt_check((mg_halt *)&run->halt, status, &error) && misfits == 0;
+}
+
 bool mg_fits_in_memory(const mg_run *run, size_t bytes_per_vertex) {
+  if (mg_is_distributed(run)) return shares_fit_in_memory(run, bytes_per_vertex);
   if (run->stage != MG_IN_SETUP) return !mg_is_external(&run->plan);
   mg_mode mode = run->request.settings->run.mode;
   if (mode != MG_MODE_EXTERNAL)
@@ -86,6 +120,7 @@ bool mg_fits_in_memory(const mg_run *run, size_t bytes_per_vertex) {
 }
 
 bool mg_edges_fit_in_memory(const mg_run *run, size_t bytes_per_vertex) {
+  if (mg_is_distributed(run)) return false;
   const mg_store *store = run->request.store;
   uint64_t blocks = store->out->blocks + (store->facts.directed ? store->in->blocks : 0);
   mg_mode mode =
@@ -93,11 +128,24 @@ bool mg_edges_fit_in_memory(const mg_run *run, size_t bytes_per_vertex) {
   return mode == MG_MODE_IN_MEMORY;
 }
 
+static mg_status check_distributable(const mg_run *run, mg_error *error) {
+  const char *reason =
+      run->needs.can_be_external ? run->one_rank_reason : "needs all its vertices in one memory";
+  if (!reason) return MG_OK;
+  return mg_invalid(error, "%s, with these keys, %s, so it cannot run across ranks. Leave out --mpi.",
+                    run->request.algorithm->name, reason);
+}
+
 static mg_status make_plan(mg_run *run, mg_error *error) {
   mg_needs *needs = &run->needs;
   needs->spread = spread_of(run->request.store->out);
   mg_values_needs(run->values, needs);
-  mg_edge_catalogue_needs(run->edges, needs);
+  if (mg_is_distributed(run)) {
+    MG_TRY(check_distributable(run, error));
+    MG_TRY(take_share(run, needs, error));
+  } else {
+    mg_edge_catalogue_needs(run->edges, needs);
+  }
   needs->worker_bytes = mg_evaluator_bytes(mg_values_array_count(run->values)) + MG_PAGE;
   needs->task_bytes = sizeof(mg_task) + mg_run_task_requests(run) * sizeof(mg_request);
   needs->extent_bytes += sizeof(mg_extent) / 2; /* their table grows by halves */
@@ -116,6 +164,8 @@ static mg_status set_up(mg_run *run, mg_error *error) {
   MG_TRY(mg_edge_catalogue_open(home, &run->edges, error));
   run->values = mg_values_open(request->env->budget, &run->halt, mg_vertex_count(run));
   run->state = mg_hold(&run->holdings, algorithm->state_size, algorithm->name);
+  if (mg_is_distributed(run))
+    run->bounds = mg_hold(&run->holdings, (request->ranks + 1ULL) * sizeof *run->bounds, "the run");
   if (mg_running(run) && algorithm->setup) algorithm->setup(run, run->state);
   MG_TRY(mg_halt_status(&run->halt, error));
   return make_plan(run, error);

@@ -22,6 +22,8 @@ struct mg_run {
   mg_needs needs;
   bool uses_weights;
   mg_tape *kept_tape; /* or NULL */
+  const char *one_rank_reason; /* a phrase, if it works in external mode but not across ranks */
+  uint64_t *bounds;            /* across ranks: the first vertex of each, and the end */
   mg_plan plan;
 
   /* While it executes. */
@@ -33,6 +35,9 @@ struct mg_run {
   size_t promised;         /* to the algorithm, and not yet allocated */
   mg_mailbox *mailboxes;   /* those that are open */
   mg_traffic band_traffic; /* what the calls of bands.h have moved, outside the pipeline */
+  mg_partition partition;  /* zeroed on one rank */
+  size_t surplus;          /* of `promised`, over the rank that has least */
+  bool some_rank_is_external;
   double progress;
   mg_run_stats stats;
 };

@@ -2,6 +2,7 @@
  * on.
  */
 #include "base/bitmap.h"
+#include "runtime/cluster/arrays.h"
 #include "runtime/run.h"
 
 #define LARGEST_ELEMENT MG_MIB
@@ -34,6 +35,7 @@ void mg_run_keep_tape(mg_run *run, mg_tape *tape) {
   mg_keep(run, &tape->spilled, sizeof tape->spilled);
   mg_keep(run, &tape->count, sizeof tape->count);
   run->kept_tape = tape;
+  run->one_rank_reason = "keeps its rows in checkpoints";
 }
 
 static size_t add_size(size_t a, size_t b) {
@@ -57,7 +59,9 @@ void mg_needs_memory(mg_run *run) {
 
 /* ---- The algorithm's memory ---- */
 
-size_t mg_alloc_room(const mg_run *run) { return run->promised; }
+size_t mg_alloc_room(const mg_run *run) {
+  return run->promised - MG_MIN(run->promised, run->surplus);
+}
 
 void *mg_alloc(mg_run *run, size_t size) {
   if (!mg_run_working(run, "mg_alloc") ||
@@ -84,7 +88,7 @@ size_t mg_array_element_size(const mg_array *array) { return array->storage.size
 void mg_array_retain(mg_array *array) { array->retained = true; }
 
 const void *mg_array_memory(const mg_array *array) {
-  return array->storage.nonzero ? NULL : array->storage.memory;
+  return array->storage.nonzero || array->partition ? NULL : array->storage.memory;
 }
 
 void *mg_array_memory_to_change(mg_array *array) {
@@ -95,6 +99,9 @@ void *mg_array_memory_to_change(mg_array *array) {
 mg_status mg_array_read(const mg_array *array, mg_vertex first, size_t count, void *elements,
                         mg_error *error) {
   size_t size = array->storage.size;
+  if (array->partition)
+    return mg_spread_read(array->partition, &array->storage, (mg_range){first, first + count},
+                          elements, error);
   return mg_storage_read(&array->storage, first * size, elements, count * size, error);
 }
 
@@ -102,6 +109,9 @@ mg_status mg_array_write(mg_array *array, mg_vertex first, size_t count, const v
                          mg_error *error) {
   size_t size = array->storage.size;
   mg_array_will_change(array);
+  if (array->partition)
+    return mg_spread_write(array->partition, &array->storage, (mg_range){first, first + count},
+                           elements, error);
   return mg_storage_write(&array->storage, first * size, elements, count * size, error);
 }
 
@@ -128,7 +138,7 @@ bool mg_array_set(mg_run *run, mg_array *array, mg_vertex vertex, const void *el
 
 void *mg_array_data(mg_run *run, mg_array *array) {
   if (!mg_run_working(run, "mg_array_data") ||
-      !mg_run_expects(run, array && !mg_is_external(&run->plan), "mg_array_data",
+      !mg_run_expects(run, array && !mg_has_intervals(&run->plan), "mg_array_data",
                       "an array in memory: call mg_needs_memory in setup"))
     return NULL;
   array->storage.exposed = true;

@@ -18,6 +18,9 @@
 #define PREAD_LOADERS 4             /* each has one read in flight */
 #define LEAST_SHIFT 6
 #define MOST_SHIFT 30
+#define MIRROR_INTERVALS 4 /* in memory: one is worked on while the next arrives */
+#define LOCAL_INTERVALS 8
+#define FEW_REMOTE 0.1 /* of the edges */
 
 typedef struct {
   const mg_needs *needs;
@@ -150,13 +153,39 @@ static void fit_pipeline(const planner *p, size_t preferred, size_t most) {
 
 /* ---- The vertices ---- */
 
+/* A share in memory is one interval, since each further cell starts its rows again. But with few
+ * remote edges, smaller intervals cost nothing, and have fewer accumulators. */
+static uint32_t resident_shift(const mg_needs *needs) {
+  uint64_t width = needs->accumulator_size && needs->spread.remote < FEW_REMOTE
+                       ? needs->vertices / LOCAL_INTERVALS
+                       : MG_MAX(needs->vertices, needs->share.mirrors / MIRROR_INTERVALS);
+  uint32_t shift = LEAST_SHIFT;
+  while (shift < MOST_SHIFT && 1ULL << shift < width) shift++;
+  return shift;
+}
+
+static size_t resident_accumulator_bytes(const mg_needs *needs) {
+  return MG_MIN(needs->vertices, 1ULL << resident_shift(needs)) * needs->accumulator_size;
+}
+
 static size_t all_vertices_bytes(const mg_needs *needs) {
-  return mg_round_up(needs->vertices, needs->granule) * needs->vertex_size + needs->resident_bytes;
+  size_t bytes =
+      mg_round_up(needs->vertices, needs->granule) * needs->vertex_size + needs->resident_bytes;
+  if (!needs->share.ranks) return bytes;
+  return bytes + needs->share.mirror_bytes + resident_accumulator_bytes(needs) +
+         (needs->interval_extra ? needs->vertices / 8 : 0);
+}
+
+/* The intervals of a share's own vertices and of its mirrors, or of the whole graph. */
+static uint64_t source_intervals(const mg_needs *needs, uint32_t shift) {
+  return mg_divide_up(needs->vertices, 1ULL << shift) +
+         mg_divide_up(needs->share.mirrors, 1ULL << shift);
 }
 
 static size_t grid_bytes(const mg_needs *needs, uint32_t shift) {
   uint64_t intervals = mg_divide_up(needs->vertices, 1ULL << shift);
-  uint64_t cells = needs->interval_size ? MG_MIN(intervals * intervals, needs->edges) : 0;
+  uint64_t cells =
+      needs->interval_size ? MG_MIN(intervals * source_intervals(needs, shift), needs->edges) : 0;
   return needs->external_bytes +
          mg_interval_bytes(shift, needs->interval_size + needs->interval_extra) +
          cells * 2 * needs->extent_bytes;
@@ -173,11 +202,12 @@ static uint32_t least_shift(const mg_needs *needs) {
 /* For comparing sizes of interval, the bytes that a round reads at worst: the edges, with a row's
  * start repeated in each interval that it touches; and of the cold vertices, every array once and
  * the sources once an interval. */
-static uint64_t external_reads(const mg_needs *needs, uint32_t intervals, uint32_t hot) {
+static uint64_t external_reads(const mg_needs *needs, uint32_t shift, uint32_t hot) {
+  uint64_t intervals = mg_divide_up(needs->vertices, 1ULL << shift);
   uint64_t cold = needs->vertices - MG_MIN(hot, needs->vertices);
-  return needs->edge_bytes + MG_MIN(needs->edges, (uint64_t)needs->vertices * intervals) +
+  return needs->edge_bytes + MG_MIN(needs->edges, needs->vertices * source_intervals(needs, shift)) +
          cold * needs->vertex_size +
-         MG_MIN(cold * intervals, 3 * needs->edges) * needs->source_size;
+         MG_MIN((cold + needs->share.mirrors) * intervals, 3 * needs->edges) * needs->source_size;
 }
 
 /* Larger intervals are reread less often, but leave less room for hot ones. */
@@ -191,11 +221,12 @@ static void fit_intervals(const planner *p, size_t room) {
   for (uint32_t shift = first; shift <= MOST_SHIFT; shift++) {
     uint32_t intervals = (uint32_t)mg_divide_up(needs->vertices, 1ULL << shift);
     size_t grid = grid_bytes(needs, shift);
-    if (shift > first && intervals < (by_choice ? 4 : 2)) break;
+    uint64_t widest = MG_MAX(intervals, mg_divide_up(needs->share.mirrors, 1ULL << shift));
+    if (shift > first && widest < (by_choice ? 4 : 2)) break;
     if (shift > first && grid > room) continue;
     uint64_t hot = ((room - MG_MIN(room, grid)) / MG_MAX(needs->vertex_size, 1)) >> shift;
-    hot = MG_MIN(hot, by_choice ? intervals / 4 : intervals - 1) << shift;
-    uint64_t reads = external_reads(needs, intervals, (uint32_t)hot);
+    hot = MG_MIN(hot, by_choice ? intervals / 4 : intervals - (intervals > 0)) << shift;
+    uint64_t reads = external_reads(needs, shift, (uint32_t)hot);
     if (shift > first && reads > least_reads && !by_choice) continue;
     plan->interval_shift = shift;
     plan->intervals = intervals;
@@ -203,6 +234,17 @@ static void fit_intervals(const planner *p, size_t room) {
     least_reads = reads;
     plan->vertex_bytes = grid + hot * needs->vertex_size;
   }
+  plan->interval_bytes = mg_interval_bytes(plan->interval_shift, needs->interval_size);
+}
+
+static void hold_vertices(const mg_needs *needs, mg_plan *plan) {
+  plan->hot = needs->vertices;
+  plan->vertex_bytes = all_vertices_bytes(needs);
+  if (!mg_is_shared(plan)) return;
+  plan->interval_shift = resident_shift(needs);
+  plan->intervals = (uint32_t)mg_divide_up(needs->vertices, 1ULL << plan->interval_shift);
+  plan->interval_bytes = resident_accumulator_bytes(needs);
+  plan->holds_targets = needs->in_place;
 }
 
 /* ---- The modes ---- */
@@ -217,8 +259,9 @@ static size_t least_room(const planner *p, mg_mode mode) {
   p->plan->mode = mode;
   fit_pipeline(p, 0, 0);
   size_t lent = p->plan->buffer_bytes + (mode == MG_MODE_IN_MEMORY ? p->needs->edge_bytes : 0);
-  return least_vertex_bytes(p, mode) + p->needs->least_reserve + p->plan->algorithm_bytes +
-         p->plan->fixed_bytes + MG_MAX(lent, LENDABLE_BYTES);
+  size_t running = least_vertex_bytes(p, mode) + p->needs->least_reserve +
+                   p->plan->algorithm_bytes + p->plan->fixed_bytes + MG_MAX(lent, LENDABLE_BYTES);
+  return MG_MAX(running, p->needs->view_memory + LENDABLE_BYTES);
 }
 
 /* The least in which the in-memory mode is also the quickest. */
@@ -306,6 +349,9 @@ static void estimate_round(const mg_needs *needs, mg_plan *plan) {
                               needs->source_size ? needs->source_size : needs->vertex_size,
                           .holds_targets = needs->holds_targets};
     traffic = mg_grid_traffic_of(&grid, &needs->spread);
+    uint64_t mirrored = (uint64_t)needs->share.mirrors * needs->source_size;
+    traffic.value_reads += MG_MIN(mirrored * plan->intervals, 3 * needs->edges * needs->source_size);
+    traffic.writes += mirrored;
   }
   uint64_t edge_bytes = needs->edge_bytes + traffic.grid_bytes;
   plan->round_read_bytes = edge_bytes - MG_MIN(plan->cache_bytes, edge_bytes) + traffic.value_reads;
@@ -331,10 +377,10 @@ static void split_room(const planner *p, mg_mode mode) {
     size_t wished = needs->interval_size ? 0 : needs->wanted_reserve - needs->least_reserve;
     fit_intervals(p, room - MG_MIN(room, unlent + wished));
     uint64_t cold = (uint64_t)(needs->vertices - plan->hot) * needs->vertex_size;
-    plan->scratch_bytes = cold + (needs->interval_size ? 2 * needs->edge_bytes : 0);
+    plan->scratch_bytes =
+        cold + needs->share.mirror_bytes + (needs->interval_size ? 2 * needs->edge_bytes : 0);
   } else {
-    plan->hot = needs->vertices;
-    plan->vertex_bytes = all_vertices_bytes(needs);
+    hold_vertices(needs, plan);
   }
   room -= MG_MIN(room, plan->vertex_bytes);
   size_t extra = MG_MIN(needs->wanted_reserve - needs->least_reserve, room - MG_MIN(room, unlent));
@@ -356,7 +402,7 @@ mg_status mg_plan_make(const mg_needs *needs, const mg_means *means, mg_plan *pl
                     .cuts_finely = !p.given->read_size && means->device != MG_DEVICE_HDD,
                     .vertices = needs->vertices,
                     .granule = needs->granule,
-                    .interval_size = needs->interval_size,
+                    .share = needs->share,
                     .holds_targets = needs->holds_targets};
   mg_mode mode;
   MG_TRY(choose_mode(&p, &mode, error));

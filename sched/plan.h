@@ -7,6 +7,17 @@
 #include "sched/disk.h"
 #include "sched/traffic.h"
 
+/* One rank's share of a run on several; all zero for a run on one. */
+typedef struct {
+  uint32_t rank, ranks;
+  uint32_t all_vertices;
+  mg_vertex first;          /* of the graph: the one that is vertex 0 to the rank */
+  uint64_t edges;           /* about, in its rows: a mean over the edge sets that the run reads */
+  uint32_t mirrors;         /* of any one edge set. This and what follows are upper bounds */
+  uint64_t mirror_bytes;    /* in memory, or in external mode on disk */
+  uint64_t exchanged_bytes; /* in a full round, in the busier direction */
+} mg_share_needs;
+
 typedef struct {
   mg_mode mode;
   const char *reason; /* a phrase, to follow "because" */
@@ -26,19 +37,20 @@ typedef struct {
   size_t buffer_bytes;    /* the pipeline's buffers, and the evaluators' scratch */
   size_t cache_bytes;
 
-  uint32_t interval_shift, intervals; /* in external mode */
+  uint32_t interval_shift, intervals; /* where mg_has_intervals() */
   uint64_t scratch_bytes;             /* disk for arrays, messages and views, at most about */
   uint64_t round_read_bytes, round_written_bytes; /* expected of a full round after the first */
   uint64_t faster_memory; /* the run.memory that gives the next faster mode, or 0 */
 
-  uint32_t vertices;
+  mg_share_needs share;
+  uint32_t vertices;    /* of the graph, or of the share */
   uint32_t granule;     /* as in mg_needs */
   uint32_t hot;         /* each array keeps this many vertices, from the first, in memory */
   uint32_t buffers;     /* `depth`, and one for each evaluator and discharger to work on */
   size_t buffer_size;   /* read_size, or the least that holds any one task */
   uint32_t span_edges;  /* how many an evaluator can hold decoded, for reentry */
   size_t spare_bytes;   /* of each evaluator, for the operator at hand */
-  size_t interval_size; /* as in mg_needs */
+  size_t interval_bytes; /* of buffers and accumulators */
   bool holds_targets;
 } mg_plan;
 
@@ -48,6 +60,7 @@ typedef struct {
   uint32_t vertices;
   uint64_t edges, edge_bytes; /* of all the edge sets that it reads */
   mg_edge_spread spread;
+  mg_share_needs share; /* with one, all else is also of that share alone */
   bool can_be_external;
   size_t vertex_size;    /* bytes a vertex, over all arrays */
   size_t resident_bytes; /* sets, frontiers and block indexes, which external mode does without */
@@ -56,6 +69,7 @@ typedef struct {
   size_t interval_extra; /* and those that operators hold beside the buffers */
   bool in_place;         /* a pull writes the array that it reads */
   bool holds_targets;    /* external: two intervals of every array are in memory, for a sweep */
+  size_t accumulator_size;
   size_t source_size;    /* external: bytes a vertex that each target interval reads again */
   uint32_t granule;      /* a power of two: so many elements of any array are whole pages */
   size_t least_buffer;   /* for a block and its weights */
@@ -66,6 +80,7 @@ typedef struct {
   size_t least_reserve, wanted_reserve;          /* the algorithm's own */
   size_t worker_reserve;
   uint64_t view_bytes; /* on disk, in any mode */
+  size_t view_memory;  /* to build them, beyond what any view takes */
 } mg_needs;
 
 /* What the job has. */
@@ -86,6 +101,12 @@ mg_status mg_plan_make(const mg_needs *needs, const mg_means *means, mg_plan *pl
                        mg_error *error);
 
 static inline bool mg_is_external(const mg_plan *plan) { return plan->mode == MG_MODE_EXTERNAL; }
+
+static inline bool mg_is_shared(const mg_plan *plan) { return plan->share.ranks; }
+/* Whether the operators go interval by interval. A rank's do so even with its values in memory. */
+static inline bool mg_has_intervals(const mg_plan *plan) {
+  return mg_is_external(plan) || mg_is_shared(plan);
+}
 
 /* The vertices of an interval. */
 static inline mg_range mg_interval(const mg_plan *plan, uint32_t interval) {

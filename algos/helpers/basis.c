@@ -225,7 +225,9 @@ void mg_basis_fix_sign(mg_run *run, mg_basis *basis, uint32_t j) {
   peak p = {MG_NONE, MG_NONE};
   mg_use use = {basis->vector[j], MG_READ};
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), find_peak, &p, &use, 1});
+  mg_merge(run, MG_MERGE_LEAST, &p.shortfall, 1);
   mg_map(run, &(mg_map_op){sizeof(mg_map_op), find_first_at_peak, &p, &use, 1});
+  mg_merge(run, MG_MERGE_LEAST, &p.first, 1);
   double entry = 0;
   mg_array_get(run, use.array, p.first, &entry);
   use.access = MG_UPDATE;

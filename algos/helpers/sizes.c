@@ -48,6 +48,7 @@ void mg_sizes_finish(mg_run *run, mg_array *sizes, mg_array *labels) {
     c.width = (uint32_t)(vertices - c.first < width ? vertices - c.first : width);
     memset(c.members, 0, c.width * sizeof *c.members);
     mg_map(run, &(mg_map_op){sizeof(mg_map_op), count_members, &c, uses, 1});
+    mg_merge(run, MG_MERGE_SUM, c.members, c.width);
     mg_map(run, &(mg_map_op){sizeof(mg_map_op), tell_members, &c, uses, 2});
   }
   mg_free(run, c.members);

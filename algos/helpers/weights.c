@@ -71,6 +71,7 @@ void mg_make_proportions(mg_run *run, mg_array *array, const char *key) {
   mg_use use = {array, MG_READ};
   double sums[2];
   if (!mg_map(run, &(mg_map_op){sizeof(mg_map_op), add_numbers, &work, &use, 1, sums, 2})) return;
+  mg_merge(run, MG_MERGE_LEAST, &work.negative, 1);
   const char *path = mg_key_text(run, key, 0);
   if (work.negative != MG_NONE) {
     char id[SHOWN_ID_BYTES];

@@ -55,7 +55,8 @@ enum {
   MG_EXTERNAL = 1,  /* may run with its arrays on disk: see mg_needs_memory() */
   MG_ASCENDING = 2, /* output.top keeps the smallest values of the first column */
   MG_TABLE = 4,     /* the result is rows given to mg_emit(), not one row a vertex */
-  MG_RAGGED = 8     /* with MG_TABLE: no header, and rows of any length of the one column's type */
+  MG_RAGGED = 8,    /* with MG_TABLE: no header, and rows of any length of the one column's type */
+  MG_DISTRIBUTED = 16 /* with MG_EXTERNAL: is written for several ranks; see mg_is_distributed() */
 };
 
 /* The runtime calls setup, start, step until it returns false, and finish. `state` is state_size
@@ -96,6 +97,21 @@ MG_API bool mg_is_weighted(const mg_run *run);
 MG_API uint32_t mg_worker_count(const mg_run *run); /* of kernels; in setup, an upper bound */
 MG_API uint64_t mg_round(const mg_run *run);        /* rounds finished, resumed ones included */
 MG_API bool mg_running(const mg_run *run);          /* false after a failure or a stop */
+
+/* Whether the run is spread over MPI ranks. Each then calls every stage, and its kernels see only
+ * its own vertices. Arrays, sums and all other calls are still those of the whole graph, so the
+ * stages must make the same calls on every rank.
+ *
+ * What a kernel writes anywhere else stays on its rank. An MG_DISTRIBUTED algorithm uses mg_merge()
+ * on such numbers, and mg_fits_in_memory() tells it whether every rank's share would fit. Any other
+ * is told that nothing fits, and is run on one rank if its kernels are seen to write like that. */
+MG_API bool mg_is_distributed(const mg_run *run);
+
+typedef enum { MG_MERGE_LEAST, MG_MERGE_SUM } mg_merging;
+
+/* After setup: gives every rank the least, or the sum, of what all ranks have in each of these
+ * numbers. On one rank it does nothing. */
+MG_API bool mg_merge(mg_run *run, mg_merging how, uint32_t *numbers, size_t count);
 
 /* Fails the run with MG_INVALID and this message. A kernel may call it. */
 MG_API void mg_refuse(mg_run *run, const char *format, ...) MG_PRINTF(2, 3);

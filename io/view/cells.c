@@ -2,6 +2,7 @@
  * which follow from the edges alone, so a grid's bytes depend neither on threads nor on memory. */
 #include "io/view/cells.h"
 
+#include "base/bitmap.h"
 #include "base/parallel.h"
 
 #define PIECE_EDGES (1 << 18)
@@ -27,6 +28,8 @@ struct pass {
   mg_cell_output *output; /* a copy */
   uint32_t base;          /* is taken off each neighbour */
   bool ranked;            /* which then gives way to its rank among the marked */
+  uint32_t row_base;      /* is taken off each row */
+  mg_vertex_span hole;    /* neighbours that are left out */
 };
 
 mg_status mg_crew_open(mg_cell_crew *crew, const mg_edge_set *from, bool mirrors, mg_error *error) {
@@ -189,6 +192,17 @@ static void rename_neighbours(const pass *job, const mg_row_part *part, uint32_t
   rank_offsets(job->crew, renamed, part->count);
 }
 
+/* Copies the neighbours of a part from the `first` up to the `end`. */
+MG_INLINE mg_status copy_span(const pass *job, mg_cell_worker *own, mg_segment *segment,
+                              mg_row_part part, mg_vertex_span span, mg_error *error) {
+  if (span.first == span.end) return MG_OK;
+  part.neighbours += span.first;
+  part.count = span.end - span.first;
+  rename_neighbours(job, &part, own->renamed);
+  return mg_segment_add(segment, part.row - job->row_base, own->renamed,
+                        part.weights ? part.weights + span.first : NULL, part.count, error);
+}
+
 static mg_status copy_piece(pass *job, uint32_t worker, uint64_t piece, mg_error *error) {
   mg_cell_worker *own = &job->crew->workers[worker];
   mg_segment *segment =
@@ -199,8 +213,10 @@ static mg_status copy_piece(pass *job, uint32_t worker, uint64_t piece, mg_error
     if (!part.count) return mg_segment_end(segment, error);
     own->least = MG_MIN(own->least, part.neighbours[0]);
     own->greatest = MG_MAX(own->greatest, part.neighbours[part.count - 1]);
-    rename_neighbours(job, &part, own->renamed);
-    MG_TRY(mg_segment_add(segment, part.row, own->renamed, part.weights, part.count, error));
+    uint32_t before = job->hole.end ? mg_count_below(part.neighbours, part.count, job->hole.first) : 0;
+    uint32_t after = job->hole.end ? mg_count_below(part.neighbours, part.count, job->hole.end) : 0;
+    MG_TRY(copy_span(job, own, segment, part, (mg_vertex_span){0, before}, error));
+    MG_TRY(copy_span(job, own, segment, part, (mg_vertex_span){after, part.count}, error));
   }
 }
 
@@ -268,4 +284,40 @@ mg_status mg_crew_write_cell(mg_cell_crew *crew, const mg_rectangle *part, uint3
     cell->greatest_source = MG_MAX(cell->greatest_source, own->greatest - base);
   }
   return MG_OK;
+}
+
+/* ---- A rank's share ---- */
+
+mg_status mg_crew_mark_mirrors(mg_cell_crew *crew, mg_vertex_span own, mg_error *error) {
+  pass job = {.crew = crew,
+              .area = {.rows = own, .neighbours = MG_ALL_VERTICES},
+              .work = mark_piece,
+              .enough = UINT32_MAX};
+  MG_TRY(run_pass(&job, 0, error));
+  mg_bits_fill((uint64_t *)crew->used, own.first, own.end, false);
+  uint32_t count = 0;
+  for (size_t word = 0; word < crew->words; word++) {
+    crew->ranks[word] = count;
+    count += (uint32_t)mg_word_count(used_word(crew, word));
+  }
+  return MG_OK;
+}
+
+mg_status mg_crew_write_share(mg_cell_crew *crew, mg_vertex_span own, mg_share_part part,
+                              mg_cell_output *output, mg_error *error) {
+  if (part == MG_SHARE_MIRRORS) return write_mirrors(crew, 0, output, error);
+  pass job = {.crew = crew, .area = {.rows = own, .neighbours = own}, .row_base = own.first};
+  uint64_t first;
+  uint64_t end;
+  MG_TRY(mg_edges_before(crew->workers->slice.set, own.first, &first, error));
+  MG_TRY(mg_edges_before(crew->workers->slice.set, own.end, &end, error));
+  job.area.edges = (end - first) / 2 + 1;
+  if (part == MG_SHARE_INNER) {
+    job.base = own.first;
+  } else {
+    job.area.neighbours = MG_ALL_VERTICES;
+    job.hole = own;
+    job.ranked = true;
+  }
+  return run_copy(&job, output, error);
 }

@@ -55,4 +55,12 @@ mg_status mg_crew_copy(mg_cell_crew *crew, const mg_rectangle *part, mg_cell_out
 mg_status mg_crew_write_cell(mg_cell_crew *crew, const mg_rectangle *part, uint32_t mirrors_below,
                              mg_cell_output *output, mg_grid_cell *cell, mg_error *error);
 
+typedef enum { MG_SHARE_INNER, MG_SHARE_MIRRORS, MG_SHARE_BORDER } mg_share_part;
+
+/* For a crew with one interval: marks the neighbours of these rows that are not among them. */
+mg_status mg_crew_mark_mirrors(mg_cell_crew *crew, mg_vertex_span own, mg_error *error);
+/* Writes one of mg_share_views. All but the first need those marks. */
+mg_status mg_crew_write_share(mg_cell_crew *crew, mg_vertex_span own, mg_share_part part,
+                              mg_cell_output *output, mg_error *error);
+
 #endif

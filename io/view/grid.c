@@ -16,6 +16,7 @@ typedef struct {
   mg_grid grid; /* first, so that a pointer to it is one to the whole */
   mg_budget *budget;
   size_t capacity;
+  bool borrowed; /* the set is not its own */
 } held_grid;
 
 typedef struct {
@@ -201,6 +202,22 @@ static mg_status read_cells(void *context, const mg_edge_set *set, mg_error *err
   return MG_OK;
 }
 
+static mg_status borrow(held_grid *held, const mg_edge_set *from, mg_error *error) {
+  mg_grid *grid = &held->grid;
+  MG_TRY(reserve(held, 1, error));
+  held->borrowed = true;
+  grid->set = (mg_edge_set *)from;
+  grid->cell_count = from->edges > 0;
+  grid->cells[0] = (mg_grid_cell){
+      .blocks = from->blocks, .edges = from->edges, .greatest_source = from->vertices - 1};
+  return MG_OK;
+}
+
+static bool is_one_dense_cell(const mg_grid_recipe *recipe) {
+  return recipe->from->vertices <= UINT64_C(1) << recipe->shift && !recipe->mirrors_below &&
+         !recipe->no_diagonal;
+}
+
 mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, mg_grid **grid,
                        mg_error *error) {
   *grid = NULL;
@@ -216,7 +233,9 @@ mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, m
       recipe->no_diagonal ? "-off-diagonal" : "", recipe->dense_diagonal ? "-dense-diagonal" : "",
       recipe->shift, recipe->mirrors_below);
   mg_view_order order = {recipe->name ? name : NULL, recipe->from->digest, build, read_cells, &job};
-  mg_status status = mg_view_obtain(home, &order, &job.held->grid.set, error);
+  mg_status status = recipe->may_borrow && is_one_dense_cell(recipe)
+                         ? borrow(job.held, recipe->from, error)
+                         : mg_view_obtain(home, &order, &job.held->grid.set, error);
   if (status == MG_OK)
     *grid = &job.held->grid;
   else
@@ -227,7 +246,7 @@ mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, m
 void mg_grid_close(mg_grid *grid) {
   if (!grid) return;
   held_grid *held = (held_grid *)grid;
-  mg_view_close(grid->set);
+  if (!held->borrowed) mg_view_close(grid->set);
   MG_GIVE(held->budget, grid->cells, held->capacity);
   MG_GIVE(held->budget, held, 1);
 }

@@ -1,1 +1,2 @@
-sources += files('cells.c', 'contract.c', 'derive.c', 'grid.c', 'keep.c', 'merge.c', 'slice.c')
+sources += files('cells.c', 'contract.c', 'derive.c', 'grid.c', 'keep.c', 'merge.c', 'share.c',
+  'slice.c')

@@ -3,6 +3,7 @@
 #define MG_IO_VIEW_VIEW_H
 
 #include "io/store/store.h"
+#include "io/view/slice.h"
 
 /* A view is built inside the budget's room, all of which it may use, and found again by its name
  * and the store's identity. One that is damaged is built anew. */
@@ -50,6 +51,34 @@ mg_status mg_view_contract(const mg_view_home *home, const mg_contraction_recipe
 
 void mg_view_close(mg_edge_set *view);
 
+/* ---- One rank's share of an edge set ---- */
+
+/* The rows of the rank's own vertices, counted from its first. A view that would be empty may be
+ * NULL. */
+typedef struct {
+  mg_edge_set *inner;   /* the neighbours that are its own too, counted likewise */
+  mg_edge_set *mirrors; /* one row, of every other neighbour once */
+  mg_edge_set *border;  /* the edges to those, with each neighbour as its place among them */
+} mg_share_views;
+
+typedef struct {
+  const mg_edge_set *from;
+  const char *name; /* of `from` and of the rank */
+  mg_vertex_span own;
+  bool weights;
+  bool inner, border; /* which are wanted; the mirrors come with the border */
+} mg_share_recipe;
+
+/* Close the views even after a failure. */
+mg_status mg_view_share(const mg_view_home *home, const mg_share_recipe *recipe,
+                        mg_share_views *views, mg_error *error);
+void mg_view_share_close(mg_share_views *views);
+
+/* What finding the mirrors takes beside the workers: a bit and a half for each vertex. */
+static inline size_t mg_share_marks_bytes(uint32_t vertices) {
+  return mg_divide_up(vertices, 64) * (sizeof(uint64_t) + sizeof(uint32_t)) + 2 * MG_PAGE;
+}
+
 /* ---- M-Flash's grid ---- */
 
 #define MG_MIRRORS_PER_BLOCK 1024
@@ -82,6 +111,7 @@ typedef struct {
   bool no_diagonal;       /* leaves out the cells whose source is their target */
   uint32_t mirrors_below; /* a cell with fewer distinct sources than this is sparse */
   bool dense_diagonal;    /* but never one whose source is its target */
+  bool may_borrow;        /* `from` outlives the grid, and is not copied if it is just one cell */
 } mg_grid_recipe;
 
 mg_status mg_grid_open(const mg_view_home *home, const mg_grid_recipe *recipe, mg_grid **grid,

@@ -38,6 +38,23 @@ mg_status mg_checkpoint_commit(mg_checkpoint_writer *writer, mg_error *error);
 /* Deletes the draft and frees the writer. NULL is ignored. */
 void mg_checkpoint_abandon(mg_checkpoint_writer *writer);
 
+/* ---- Writing from several processes ---- */
+
+#define MG_DRAFT_NAME_BYTES 64
+void mg_checkpoint_draft_name(const mg_checkpoint_writer *writer, char name[MG_DRAFT_NAME_BYTES]);
+/* A writer for another process's draft. Abandoning it leaves the draft alone. */
+mg_status mg_checkpoint_assist(const mg_checkpoint_spec *spec, const char *name,
+                               mg_checkpoint_writer **writer, mg_error *error);
+
+typedef struct {
+  uint64_t bytes, checksum;
+} mg_checkpoint_part;
+
+/* Syncs what an assistant has written. The draft's maker is credited with it, and then commits. */
+mg_status mg_checkpoint_hand_in(mg_checkpoint_writer *writer, mg_checkpoint_part *part,
+                                mg_error *error);
+void mg_checkpoint_credit(mg_checkpoint_writer *writer, mg_checkpoint_part part);
+
 /* ---- Reading ---- */
 
 typedef struct mg_checkpoint mg_checkpoint;
@@ -48,6 +65,10 @@ typedef struct mg_checkpoint mg_checkpoint;
  * the drafts of killed jobs, so call it once before the first round. */
 mg_status mg_checkpoint_open(const mg_checkpoint_spec *spec, mg_checkpoint **checkpoint,
                              mg_error *error);
+/* The seal, which is never 0, lets another process open the very same without verifying it again. */
+uint64_t mg_checkpoint_seal(const mg_checkpoint *checkpoint);
+mg_status mg_checkpoint_open_sealed(const mg_checkpoint_spec *spec, uint64_t seal,
+                                    mg_checkpoint **checkpoint, mg_error *error);
 uint64_t mg_checkpoint_round(const mg_checkpoint *checkpoint);
 /* Any range of a section into any memory, from any thread. */
 mg_status mg_checkpoint_read(const mg_checkpoint *checkpoint, size_t section, uint64_t offset,

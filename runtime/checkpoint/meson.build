@@ -1,1 +1,1 @@
-sources += files('folder.c', 'format.c', 'reader.c', 'saver.c', 'writer.c')
+sources += files('folder.c', 'format.c', 'joint.c', 'reader.c', 'saver.c', 'writer.c')

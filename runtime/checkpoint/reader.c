@@ -13,7 +13,7 @@
 struct mg_checkpoint {
   mg_checkpoint_spec spec;
   mg_file file;
-  uint64_t round;
+  uint64_t round, seal;
 };
 
 static const char *header_flaw(const mg_checkpoint_header *header, const mg_checkpoint_spec *spec,
@@ -75,6 +75,7 @@ static mg_status verify(mg_checkpoint *checkpoint, const char **flaw, mg_error *
   MG_TRY(sum_body(checkpoint, size, &sum, error));
   if (sum != header.body_checksum) *flaw = "is damaged (its contents fail their checksum)";
   checkpoint->round = header.round;
+  checkpoint->seal = header.checksum | 1;
   return MG_OK;
 }
 
@@ -105,6 +106,24 @@ mg_status mg_checkpoint_open(const mg_checkpoint_spec *spec, mg_checkpoint **che
   else
     mg_file_close(&found.file);
   return status;
+}
+
+uint64_t mg_checkpoint_seal(const mg_checkpoint *checkpoint) { return checkpoint->seal; }
+
+mg_status mg_checkpoint_open_sealed(const mg_checkpoint_spec *spec, uint64_t seal,
+                                    mg_checkpoint **checkpoint, mg_error *error) {
+  char path[MG_PATH_MAX];
+  MG_TRY(mg_checkpoint_path(path, spec->folder, spec->identity, error));
+  mg_checkpoint *made = *checkpoint = malloc(sizeof *made);
+  if (!made) return mg_failed(error, ENOMEM, "cannot open %s", path);
+  *made = (mg_checkpoint){.spec = *spec, .seal = seal};
+  mg_checkpoint_header header;
+  MG_TRY(mg_file_open(&made->file, path, O_RDONLY | O_NONBLOCK, error));
+  MG_TRY(mg_file_limit_cache(&made->file, spec->env->budget->page_cache, error));
+  MG_TRY(mg_file_read(&made->file, &header, sizeof header, 0, error));
+  made->round = header.round;
+  if ((header.checksum | 1) == seal && header.layout == mg_checkpoint_layout(spec)) return MG_OK;
+  return mg_failed(error, 0, "the checkpoint %s is not the one that rank 0 sees", path);
 }
 
 uint64_t mg_checkpoint_round(const mg_checkpoint *checkpoint) { return checkpoint->round; }

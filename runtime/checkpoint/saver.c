@@ -2,7 +2,7 @@
 #include "runtime/checkpoint/saver.h"
 
 #include "base/clock.h"
-#include "runtime/checkpoint/checkpoint.h"
+#include "runtime/checkpoint/joint.h"
 
 #define DEFAULT_PERIOD 600.0
 #define PIECE_BYTES (4 * MG_MIB)  /* between pieces the discharger serves other tasks */
@@ -40,11 +40,15 @@ static void list_sections(mg_saver *saver) {
 static mg_status restore_section(mg_saver *saver, const mg_checkpoint *checkpoint, size_t section,
                                  mg_error *error) {
   const mg_storage *storage = &saver->sections[section];
-  MG_TRY(mg_checkpoint_read(checkpoint, section, 0, storage->memory, storage->memory_bytes, error));
+  const mg_partition *partition = section ? saver->setup.partition : NULL;
+  uint64_t first = partition ? partition->plan->share.first * storage->size : 0;
+  uint64_t own = partition ? partition->plan->vertices * storage->size : saver->sizes[section];
+  MG_TRY(
+      mg_checkpoint_read(checkpoint, section, first, storage->memory, storage->memory_bytes, error));
   mg_storage_note_written(storage, 0, storage->memory_bytes);
-  for (uint64_t at = storage->memory_bytes; at < saver->sizes[section]; at += COPY_BYTES) {
-    size_t size = MG_MIN(COPY_BYTES, saver->sizes[section] - at);
-    MG_TRY(mg_checkpoint_read(checkpoint, section, at, saver->copy, size, error));
+  for (uint64_t at = storage->memory_bytes; at < own; at += COPY_BYTES) {
+    size_t size = MG_MIN(COPY_BYTES, own - at);
+    MG_TRY(mg_checkpoint_read(checkpoint, section, first + at, saver->copy, size, error));
     MG_TRY(mg_storage_write(storage, at, saver->copy, size, error));
   }
   return MG_OK;
@@ -52,11 +56,12 @@ static mg_status restore_section(mg_saver *saver, const mg_checkpoint *checkpoin
 
 static mg_status restore(mg_saver *saver, mg_error *error) {
   mg_checkpoint *checkpoint;
-  MG_TRY(mg_checkpoint_open(&saver->spec, &checkpoint, error));
-  if (!checkpoint) return MG_OK;
+  mg_partition *partition = saver->setup.partition;
+  mg_status status = partition ? mg_joint_open(partition, &saver->spec, &checkpoint, error)
+                               : mg_checkpoint_open(&saver->spec, &checkpoint, error);
+  if (!checkpoint) return status;
   mg_tape *tape = saver->setup.tape;
-  mg_status status =
-      tape && *saver->spec.varying_size ? mg_file_scratch(&tape->file, tape->env, error) : MG_OK;
+  if (tape && *saver->spec.varying_size) status = mg_file_scratch(&tape->file, tape->env, error);
   for (size_t section = 0; section < saver->spec.section_count && status == MG_OK; section++)
     status = restore_section(saver, checkpoint, section, error);
   if (status == MG_OK) {
@@ -176,12 +181,36 @@ static void begin_checkpoint(mg_saver *saver, uint64_t rounds) {
   mg_pipeline_submit_background(saver->setup.pipeline, task);
 }
 
+static mg_status save_jointly(mg_saver *saver, uint64_t rounds, mg_error *error) {
+  mg_values_list_sections(saver->setup.values, saver->sections, saver->sizes);
+  MG_TRY(mg_joint_save(saver->setup.partition, &saver->spec, saver->sections, rounds, error));
+  saver->round = rounds;
+  saver->last = mg_now();
+  saver->saved = true;
+  return MG_OK;
+}
+
 void mg_saver_between_rounds(mg_saver *saver, uint64_t rounds) {
-  if (rounds > saver->round && mg_now() - saver->last >= saver->period)
+  mg_partition *partition = saver->setup.partition;
+  bool due = rounds > saver->round && mg_now() - saver->last >= saver->period;
+  if (!mg_partition_any(partition, "a checkpoint's time", &due) || !due) return;
+  mg_error error;
+  if (partition)
+    (void)mg_halt_check(partition->halt, save_jointly(saver, rounds, &error), &error);
+  else
     begin_checkpoint(saver, rounds);
 }
 
+/* Some ranks may have got further into the round than others. */
+static mg_status stop_jointly(mg_saver *saver, uint64_t rounds, mg_error *error) {
+  mg_cluster *cluster = saver->setup.partition->cluster;
+  double spoilt = mg_values_spoilt(saver->setup.values);
+  MG_TRY(mg_cluster_total(cluster, "a stop", MG_OK, &spoilt, 1, error));
+  return spoilt == 0 && rounds > saver->round ? save_jointly(saver, rounds, error) : MG_OK;
+}
+
 mg_status mg_saver_stop(mg_saver *saver, uint64_t rounds, mg_error *error) {
+  if (saver->setup.partition) return stop_jointly(saver, rounds, error);
   if (!mg_values_spoilt(saver->setup.values) && rounds > saver->round)
     begin_checkpoint(saver, rounds);
   await_checkpoint(saver);

@@ -1,12 +1,12 @@
 /* Checkpoints of a run: its values after a round. A discharger writes them while the next round
  * runs, straight from where they are, and whoever would change one waits until it has been written.
- * For the scheduler's thread. */
+ * Ranks write theirs together, between rounds. For the scheduler's thread. */
 #ifndef MG_RUNTIME_CHECKPOINT_SAVER_H
 #define MG_RUNTIME_CHECKPOINT_SAVER_H
 
 #include "io/results/tape.h"
+#include "runtime/cluster/partition.h"
 #include "runtime/pipeline/pipeline.h"
-#include "runtime/values/values.h"
 
 typedef struct mg_saver mg_saver;
 
@@ -21,6 +21,7 @@ typedef struct {
   mg_values *values;
   mg_tape *tape; /* or NULL. Its file, which only grows, is the last section */
   bool external;
+  mg_partition *partition; /* NULL on one rank */
 } mg_saver_setup;
 
 /* Restores the job's checkpoint, if it has one, and sets *rounds to those that it had finished.

@@ -1,6 +1,7 @@
 /* Writes a checkpoint as a draft, piece by piece, and then puts it in place. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -13,9 +14,14 @@ struct mg_checkpoint_writer {
   mg_checkpoint_spec spec;
   uint64_t round;
   mg_file draft;
-  bool made_folder, direct;
+  bool made_folder, direct, assists;
   atomic_uint_fast64_t body_bytes, body_checksum; /* of the pieces written so far */
 };
+
+static void choose_direct(mg_checkpoint_writer *writer) {
+  mg_device *device = writer->spec.device;
+  if (!device || mg_device_direct(device)) writer->direct = mg_file_set_direct(&writer->draft, true);
+}
 
 mg_status mg_checkpoint_begin(const mg_checkpoint_spec *spec, uint64_t round,
                               mg_checkpoint_writer **writer, mg_error *error) {
@@ -32,10 +38,40 @@ mg_status mg_checkpoint_begin(const mg_checkpoint_spec *spec, uint64_t round,
   /* Only advice: direct writes that extend a file take turns, and pieces out of order would leave
    * it in fragments. If there is no room, a write says so. */
   (void)fallocate(made->draft.fd, 0, 0, (off_t)mg_checkpoint_start(spec, spec->section_count));
-  if (!spec->device || mg_device_direct(spec->device))
-    made->direct = mg_file_set_direct(&made->draft, true);
+  choose_direct(made);
   *writer = made;
   return MG_OK;
+}
+
+void mg_checkpoint_draft_name(const mg_checkpoint_writer *writer, char name[MG_DRAFT_NAME_BYTES]) {
+  (void)snprintf(name, MG_DRAFT_NAME_BYTES, "%s", strrchr(writer->draft.path, '/') + 1);
+}
+
+mg_status mg_checkpoint_assist(const mg_checkpoint_spec *spec, const char *name,
+                               mg_checkpoint_writer **writer, mg_error *error) {
+  char path[MG_PATH_MAX];
+  MG_TRY(mg_path_join(path, spec->folder, name, error));
+  *writer = malloc(sizeof **writer);
+  if (!*writer) return mg_failed(error, ENOMEM, "cannot open %s", path);
+  **writer = (mg_checkpoint_writer){.spec = *spec, .assists = true};
+  mg_status status = mg_file_open(&(*writer)->draft, path, O_RDWR, error);
+  if (status == MG_OK) choose_direct(*writer);
+  if (status == MG_OK || error->cause != ENOENT) return status;
+  return mg_invalid(error,
+                    "the checkpoint folder %s is not the one that rank 0 sees. Set run.checkpoint "
+                    "to a folder that all ranks share, or to false.",
+                    spec->folder);
+}
+
+mg_status mg_checkpoint_hand_in(mg_checkpoint_writer *writer, mg_checkpoint_part *part,
+                                mg_error *error) {
+  *part = (mg_checkpoint_part){.bytes = writer->body_bytes, .checksum = writer->body_checksum};
+  return mg_file_sync(&writer->draft, error);
+}
+
+void mg_checkpoint_credit(mg_checkpoint_writer *writer, mg_checkpoint_part part) {
+  writer->body_bytes += part.bytes;
+  writer->body_checksum += part.checksum;
 }
 
 static mg_status write_pages(mg_checkpoint_writer *writer, const void *pages, size_t size,
@@ -128,7 +164,7 @@ mg_status mg_checkpoint_commit(mg_checkpoint_writer *writer, mg_error *error) {
 
 void mg_checkpoint_abandon(mg_checkpoint_writer *writer) {
   if (!writer) return;
-  if (writer->draft.path) (void)unlink(writer->draft.path);
+  if (writer->draft.path && !writer->assists) (void)unlink(writer->draft.path);
   mg_file_close(&writer->draft);
   if (writer->made_folder) (void)rmdir(writer->spec.folder);
   free(writer);

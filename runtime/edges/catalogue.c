@@ -1,6 +1,8 @@
 /* Declared edges and views: what they need, and opening and closing them. */
 #include "runtime/edges/catalogue.h"
 
+#include <stdio.h>
+
 #include "base/clock.h"
 #include "runtime/edges/decode.h"
 #include "sched/cutting.h"
@@ -76,13 +78,15 @@ mg_status mg_edges_declare(mg_edge_catalogue *catalogue, mg_edges_declaration wa
   return MG_OK;
 }
 
+mg_edges *mg_edge_catalogue_list(const mg_edge_catalogue *catalogue) { return catalogue->all; }
+
 /* The simple view is not built yet: it has at most the entries of both directions. */
-static void add_needs(const mg_store *store, const mg_edges_declaration *declared,
-                      mg_needs *needs) {
+void mg_edges_needs(const mg_store *store, const mg_edges_declaration *declared, double part,
+                    mg_needs *needs) {
   const mg_edge_set *set = declared->direction == MG_IN ? store->in : store->out;
   bool doubled = declared->direction == MG_SIMPLE && store->facts.directed;
-  uint64_t entries = set->edges + (doubled ? store->in->edges : 0);
-  uint64_t blocks = set->blocks + (doubled ? store->in->blocks : 0);
+  uint64_t entries = (uint64_t)(part * (double)(set->edges + (doubled ? store->in->edges : 0)));
+  uint64_t blocks = (uint64_t)(part * (double)(set->blocks + (doubled ? store->in->blocks : 0)));
   size_t longest = (size_t)set->longest_row + (doubled ? store->in->longest_row : 0);
   size_t weight_bytes = declared->flags & MG_WEIGHTS ? set->weight_bytes : 0;
   if (declared->flags & MG_ARCS) weight_bytes = 1;
@@ -106,14 +110,14 @@ static void add_needs(const mg_store *store, const mg_edges_declaration *declare
 void mg_edge_catalogue_needs(const mg_edge_catalogue *catalogue, mg_needs *needs) {
   for (const mg_edges *edges = catalogue->all; edges; edges = edges->next)
     if (edges->declared.use != MG_READ_ON_DISK)
-      add_needs(catalogue->home.store, &edges->declared, needs);
+      mg_edges_needs(catalogue->home.store, &edges->declared, 1, needs);
 }
 
 /* ---- Opening ---- */
 
 static bool is_read(const mg_edge_catalogue *catalogue, const mg_edges *edges) {
   return edges->declared.use !=
-         (mg_is_external(catalogue->handles.plan) ? MG_READ_IN_MEMORY : MG_READ_ON_DISK);
+         (mg_has_intervals(catalogue->handles.plan) ? MG_READ_IN_MEMORY : MG_READ_ON_DISK);
 }
 
 /* The edge set that holds the declared rows, once it is built, and its name among views. */
@@ -128,22 +132,62 @@ static const mg_edge_set *rows_of(const mg_edge_catalogue *catalogue,
   return declared->direction == MG_IN ? store->in : store->out;
 }
 
-static mg_status build_views(mg_edge_catalogue *catalogue, mg_edges *edges, mg_error *error) {
+/* A cell is made sparse to spare reads of values on disk. */
+static mg_status build_grid(const mg_edge_catalogue *catalogue, const mg_view_home *home,
+                            mg_edges *edges, const char *name, mg_error *error) {
   const mg_edges_declaration *declared = &edges->declared;
   const mg_plan *plan = catalogue->handles.plan;
-  merge_kind kind = merge_of(declared);
-  if (!rows_of(catalogue, declared, NULL))
-    MG_TRY(merges[kind].obtain(&catalogue->home, &catalogue->merged[kind], error));
-  if (!mg_is_external(plan) || declared->layout == MG_AS_STORED) return MG_OK;
-  mg_grid_recipe recipe = {.shift = plan->interval_shift,
+  if (!mg_has_intervals(plan) || declared->layout == MG_AS_STORED || !edges->rows) return MG_OK;
+  mg_grid_recipe recipe = {.from = edges->rows,
+                           .name = name,
+                           .shift = plan->interval_shift,
                            .weights = declared->flags & MG_WEIGHTS,
                            .no_diagonal = declared->layout == MG_AS_OFF_DIAGONAL,
-                           .dense_diagonal = declared->in_place && plan->holds_targets};
-  recipe.from = rows_of(catalogue, declared, &recipe.name);
-  if (declared->layout == MG_AS_GRID)
+                           .dense_diagonal = declared->in_place && plan->holds_targets,
+                           .may_borrow = mg_is_shared(plan)};
+  if (declared->layout == MG_AS_GRID && mg_is_external(plan))
     recipe.mirrors_below = mg_sparse_below(catalogue->handles.schedule->cells, plan->interval_shift,
                                            declared->source_size);
-  return mg_grid_open(&catalogue->home, &recipe, &edges->cells.grid, error);
+  return mg_grid_open(home, &recipe, &edges->cells.grid, error);
+}
+
+/* The border has no diagonal: its sources are numbered apart from its targets. */
+static mg_status build_share(mg_edge_catalogue *catalogue, mg_edges *edges, const char *rows_name,
+                             mg_error *error) {
+  const mg_plan *plan = catalogue->handles.plan;
+  mg_edges_declaration declared = edges->declared;
+  mg_view_home home = catalogue->home;
+  if (catalogue->handles.shares_in_scratch) home.folder = NULL;
+  char name[64];
+  (void)snprintf(name, sizeof name, "share-%u-of-%u-%s", plan->share.rank, plan->share.ranks,
+                 rows_name);
+  mg_share_recipe recipe = {.from = edges->whole,
+                            .name = name,
+                            .own = {plan->share.first, plan->share.first + plan->vertices},
+                            .weights = declared.flags & MG_WEIGHTS,
+                            .inner = declared.layout != MG_AS_OFF_DIAGONAL || plan->intervals > 1,
+                            .border = declared.layout != MG_AS_STORED};
+  MG_TRY(mg_view_share(&home, &recipe, &edges->share, error));
+  edges->rows = edges->share.inner;
+  MG_TRY(build_grid(catalogue, &home, edges, name, error));
+  if (!edges->share.border) return MG_OK;
+  if (declared.layout == MG_AS_OFF_DIAGONAL) declared.layout = MG_AS_DENSE_GRID;
+  declared.in_place = false;
+  MG_TRY(add(catalogue, declared, &edges->border, error));
+  edges->border->rows = edges->share.border;
+  (void)snprintf(name + strlen(name), sizeof name - strlen(name), "-border");
+  return build_grid(catalogue, &home, edges->border, name, error);
+}
+
+static mg_status build_views(mg_edge_catalogue *catalogue, mg_edges *edges, mg_error *error) {
+  merge_kind kind = merge_of(&edges->declared);
+  if (!rows_of(catalogue, &edges->declared, NULL))
+    MG_TRY(merges[kind].obtain(&catalogue->home, &catalogue->merged[kind], error));
+  const char *name;
+  edges->rows = edges->whole = rows_of(catalogue, &edges->declared, &name);
+  return mg_is_shared(catalogue->handles.plan)
+             ? build_share(catalogue, edges, name, error)
+             : build_grid(catalogue, &catalogue->home, edges, name, error);
 }
 
 static mg_status make_extents(mg_edge_catalogue *catalogue, mg_edges *edges, const mg_edge_set *set,
@@ -151,6 +195,7 @@ static mg_status make_extents(mg_edge_catalogue *catalogue, mg_edges *edges, con
   const mg_edge_handles *handles = &catalogue->handles;
   const mg_env *env = catalogue->home.env;
   mg_extent_table *table = &edges->table;
+  if (edges->own_view) edges->whole = set;
   MG_TRY(mg_extent_table_open(table, set, edges->declared.flags & MG_WEIGHTS,
                               !mg_is_external(handles->plan) || edges->declared.indexed, env,
                               error));
@@ -182,10 +227,8 @@ mg_status mg_edge_catalogue_start(mg_edge_catalogue *catalogue, const mg_edge_ha
     if (is_read(catalogue, edges)) status = build_views(catalogue, edges, error);
   catalogue->view_time += mg_now() - began;
   for (mg_edges *edges = catalogue->all; edges && status == MG_OK; edges = edges->next) {
-    if (!is_read(catalogue, edges)) continue;
     const mg_grid *grid = edges->cells.grid;
-    status = make_extents(catalogue, edges,
-                          grid ? grid->set : rows_of(catalogue, &edges->declared, NULL), error);
+    if (edges->rows) status = make_extents(catalogue, edges, grid ? grid->set : edges->rows, error);
   }
   return status;
 }
@@ -198,7 +241,9 @@ void mg_edges_close(mg_edge_catalogue *catalogue, mg_edges *edges) {
   mg_extent_table_close(&edges->table, budget_of(catalogue));
   mg_cells_close(&edges->cells, budget_of(catalogue));
   if (edges->own_view) mg_view_close(edges->own_view);
+  mg_view_share_close(&edges->share);
   edges->own_view = NULL;
+  edges->rows = edges->whole = NULL;
 }
 
 mg_edge_totals mg_edge_catalogue_stop(mg_edge_catalogue *catalogue) {

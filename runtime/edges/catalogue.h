@@ -15,7 +15,10 @@ void mg_edge_catalogue_close(mg_edge_catalogue *catalogue);
 /* Declares edges, or finds the same declaration. */
 mg_status mg_edges_declare(mg_edge_catalogue *catalogue, mg_edges_declaration wanted,
                            mg_edges **edges, mg_error *error);
-/* Adds what all the declared edges need. */
+mg_edges *mg_edge_catalogue_list(const mg_edge_catalogue *catalogue); /* its head */
+/* Adds what this part of some edges needs, from 0 to 1; or what all the declared edges need. */
+void mg_edges_needs(const mg_store *store, const mg_edges_declaration *declared, double part,
+                    mg_needs *needs);
 void mg_edge_catalogue_needs(const mg_edge_catalogue *catalogue, mg_needs *needs);
 
 /* These outlive the stop. */
@@ -25,6 +28,7 @@ typedef struct {
   const mg_device *device;
   const mg_learner *learner;
   mg_cache *cache;
+  bool shares_in_scratch; /* a rank has a disk of its own, so its share is not kept */
 } mg_edge_handles;
 
 /* Builds the views that the declared edges are read from, and then cuts them into extents. */

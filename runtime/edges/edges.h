@@ -34,8 +34,16 @@ struct mg_edges {
   mg_selection selection;
   mg_cells cells;
 
+  mg_edges *next;          /* in the catalogue */
+  const mg_edge_set *whole; /* the rows that were declared, of all ranks */
+
+  /* Across ranks, the above are the edges between this rank's own vertices. */
+  mg_share_views share;
+  mg_edges *border;           /* those from its mirrors, or NULL if it has none */
+  struct mg_mirrors *mirrors; /* NULL if they are read as stored */
+
   /* The catalogue's own. */
-  mg_edges *next;
+  const mg_edge_set *rows; /* that the table is of, unless there is a grid */
   mg_edge_set *own_view; /* of an algorithm's making */
 };
 

@@ -37,8 +37,8 @@ void mg_mapping_reset(const mg_mapping *mapping, void *accumulators, size_t coun
 
 void mg_mapping_done(const mg_mapping *mapping, const mg_slice *slice) {
   const mg_plan *plan = mapping->operators->plan;
-  uint32_t interval = slice->first >> plan->interval_shift;
-  for (size_t k = 0; mg_is_external(plan) && k < mapping->use_count; k++) {
+  uint32_t interval = (slice->first - plan->share.first) >> plan->interval_shift;
+  for (size_t k = 0; mg_has_intervals(plan) && k < mapping->use_count; k++) {
     const mg_storage *storage = &mapping->uses[k].array->storage;
     const uint8_t *bytes = slice->data[k];
     if (mapping->uses[k].access == MG_READ || storage->nonzero[interval]) continue;
@@ -47,8 +47,10 @@ void mg_mapping_done(const mg_mapping *mapping, const mg_slice *slice) {
   }
 }
 
-static mg_slice slice_of(const mg_evaluator *evaluator, mg_range vertices, const void *gathered) {
-  return (mg_slice){.first = (mg_vertex)vertices.first,
+/* Kernels see the vertices of the whole graph, where the engine counts from a share's first. */
+static mg_slice slice_of(const mg_mapping *mapping, const mg_evaluator *evaluator, mg_range vertices,
+                         const void *gathered) {
+  return (mg_slice){.first = mapping->operators->plan->share.first + (mg_vertex)vertices.first,
                     .count = (uint32_t)(vertices.end - vertices.first),
                     .data = evaluator->slices,
                     .gathered = gathered,
@@ -69,7 +71,7 @@ mg_slice mg_mapping_slice(const mg_mapping *mapping, mg_evaluator *evaluator, mg
                                        : storage->memory + vertices.first * storage->size;
     if (held.memory) held.memory += mg_held_bytes(mapping, k);
   }
-  return slice_of(evaluator, vertices, gathered);
+  return slice_of(mapping, evaluator, vertices, gathered);
 }
 
 static void apply(const mg_mapping *mapping, mg_slice slice) {
@@ -124,7 +126,7 @@ static mg_status map_cold(mg_task *task, uint32_t index, mg_error *error) {
     memcpy(&task->requests[k], &hash, sizeof hash);
   }
   uint8_t *gathered = accumulators_of(mapping, task->first);
-  apply(mapping, slice_of(evaluator, (mg_range){task->first, task->first + task->count}, gathered));
+  apply(mapping, slice_of(mapping, evaluator, (mg_range){task->first, task->first + task->count}, gathered));
   if (gathered) mg_mapping_reset(mapping, gathered, task->count);
 
   for (size_t k = 0; k < mapping->use_count; k++) {
@@ -167,7 +169,7 @@ void mg_mapping_submit(mg_mapping *mapping, mg_vertex first, uint64_t end) {
   for (uint64_t at = first, count; at < end && mg_proceed(operators->halt); at += count) {
     bool cold = at >= plan->hot && size;
     count = MG_MIN(end - at, cold ? cold_step : hot_step);
-    if (mg_is_external(plan)) {
+    if (mg_has_intervals(plan)) {
       uint64_t interval = (uint64_t)1 << plan->interval_shift;
       count = MG_MIN(count, interval - at % interval);
     }

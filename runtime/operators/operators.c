@@ -12,10 +12,6 @@ static size_t scratch_bytes(const mg_operators *operators) {
   return mg_evaluator_bytes(operators->array_count) + operators->plan->spare_bytes;
 }
 
-static size_t interval_bytes(const mg_plan *plan) {
-  return mg_is_external(plan) ? mg_interval_bytes(plan->interval_shift, plan->interval_size) : 0;
-}
-
 static mg_status take_memory(mg_operators *operators, mg_error *error) {
   if (operators->evaluators) return MG_OK;
   const char *what = "the evaluators' scratch";
@@ -32,8 +28,8 @@ static mg_status take_memory(mg_operators *operators, mg_error *error) {
     evaluator->spare = (uint8_t *)evaluator + mg_evaluator_bytes(operators->array_count);
   }
   MG_TRY(mg_pipeline_take_memory(operators->pipeline, error));
-  if (!interval_bytes(plan)) return MG_OK;
-  return MG_TAKE(operators->budget, operators->interval_memory, interval_bytes(plan),
+  if (!plan->interval_bytes) return MG_OK;
+  return MG_TAKE(operators->budget, operators->interval_memory, plan->interval_bytes,
                  "vertex intervals", error);
 }
 
@@ -45,7 +41,7 @@ void mg_operators_give_memory(mg_operators *operators) {
   for (uint32_t i = 0; i < plan->evaluators; i++)
     mg_give(operators->budget, operators->evaluators[i], scratch_bytes(operators));
   mg_give(operators->budget, operators->evaluators, plan->evaluators * sizeof(void *));
-  mg_give(operators->budget, operators->interval_memory, interval_bytes(plan));
+  mg_give(operators->budget, operators->interval_memory, plan->interval_bytes);
   operators->evaluators = NULL;
   operators->interval_memory = NULL;
 }
@@ -70,6 +66,7 @@ bool mg_operator_begin(mg_operators *operators, size_t sum_count) {
 
 bool mg_operator_end(mg_operators *operators, double *sums, size_t sum_count) {
   mg_pipeline_settle(operators->pipeline);
+  if (operators->partition) (void)mg_partition_review(operators->partition);
   uint32_t evaluators = operators->plan->evaluators;
   for (size_t k = 0; k < sum_count; k++) {
     sums[k] = 0;
@@ -77,12 +74,14 @@ bool mg_operator_end(mg_operators *operators, double *sums, size_t sum_count) {
   }
   MG_GIVE(operators->budget, operators->sums, operators->sum_stride * evaluators);
   operators->sums = NULL;
+  if (operators->partition) return mg_partition_total(operators->partition, sums, sum_count);
   return !mg_halted(operators->halt);
 }
 
 mg_interval_buffers mg_operator_intervals(const mg_operators *operators, size_t element_size,
                                           uint8_t **rest) {
-  size_t bytes = mg_interval_bytes(operators->plan->interval_shift, element_size);
+  const mg_plan *plan = operators->plan;
+  size_t bytes = mg_is_external(plan) ? mg_interval_bytes(plan->interval_shift, element_size) : 0;
   *rest = operators->interval_memory + 2 * bytes;
   return mg_interval_buffers_in(operators->interval_memory, bytes, operators->pipeline,
                                 operators->schedule->skips);

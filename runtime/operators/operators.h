@@ -2,6 +2,7 @@
 #ifndef MG_RUNTIME_OPERATORS_OPERATORS_H
 #define MG_RUNTIME_OPERATORS_OPERATORS_H
 
+#include "runtime/cluster/partition.h"
 #include "runtime/edges/decode.h"
 #include "runtime/edges/pass.h"
 #include "runtime/values/intervals.h"
@@ -26,6 +27,7 @@ typedef struct {
   mg_pipeline *pipeline;
   mg_dispatcher *dispatcher;
   uint32_t array_count;
+  mg_partition *partition; /* NULL on one rank */
 
   /* Taken by the first operator, and kept until it is wanted for something else. */
   mg_evaluator **evaluators;
@@ -43,8 +45,8 @@ typedef struct {
 size_t mg_evaluator_bytes(uint32_t array_count);
 
 /* Every operator runs between these two. The first takes the memory that operators need. The second
- * waits until all shards have converged, and totals the evaluators' sums: it is the one place where
- * values are reduced. Both return whether the run goes on. */
+ * waits until all shards have converged, and totals the evaluators' and the ranks' sums: it is the
+ * one place where values are reduced. Both return whether the run goes on. */
 bool mg_operator_begin(mg_operators *operators, size_t sum_count);
 bool mg_operator_end(mg_operators *operators, double *sums, size_t sum_count);
 

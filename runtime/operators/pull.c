@@ -8,6 +8,7 @@ void mg_pull_needs(size_t source_size, size_t accumulator_size, mg_needs *needs)
   needs->spare_bytes = MG_MAX(needs->spare_bytes, MG_MAX(32 * MG_KIB, 4 * accumulator_size));
   needs->interval_size =
       MG_MAX(needs->interval_size, mg_round_up(accumulator_size, 4) + 2 * source_size);
+  needs->accumulator_size = MG_MAX(needs->accumulator_size, accumulator_size);
   needs->source_size = MG_MAX(needs->source_size, source_size);
   needs->least_value_buffer = MG_MAX(needs->least_value_buffer, source_size * MG_MIRRORS_PER_BLOCK);
   needs->extent_bytes = MG_MAX(needs->extent_bytes, sizeof(mg_extent) + 2 * accumulator_size);
@@ -39,15 +40,9 @@ bool mg_operator_pull(mg_operators *operators, const mg_pull_op *op) {
   mg_mapping_begin(&pull.mapping);
   if (!mg_operator_begin(operators, op->sum_count)) return false;
   operators->active = operators->plan->vertices;
-  size_t seam_bytes = 2 * (size_t)op->edges->table.count * op->accumulator_size;
-  mg_error error;
-  if (MG_TAKE(operators->budget, pull.seams, seam_bytes, "shared rows", &error))
-    mg_halt_raise(operators->halt, &error);
-  else if (mg_is_external(operators->plan))
-    mg_pull_grid(&pull);
-  else
-    mg_pull_window(&pull);
+  if (mg_pull_take_seams(&pull))
+    (mg_has_intervals(operators->plan) ? mg_pull_grid : mg_pull_window)(&pull);
   bool running = mg_operator_end(operators, op->sums, op->sum_count);
-  mg_give(operators->budget, pull.seams, seam_bytes);
+  mg_pull_give_seams(&pull);
   return running;
 }

@@ -5,22 +5,28 @@
  * were a short interval, so one kernel serves both. Edges are never written.
  *
  * In place, on a graph with locality, most edges are in the diagonal cell. That then comes last,
- * with the interval's own values held in memory, and is swept as if it were the whole graph. */
+ * with the interval's own values held in memory, and is swept as if it were the whole graph.
+ *
+ * Across ranks, the border is a second grid, whose sources are the mirrors. The exchange runs while
+ * the first column's own cells do, and each cell of the border waits only for its own mirrors. */
 #include "runtime/operators/pull_grid.h"
 
+#include "runtime/cluster/mirrors.h"
 #include "runtime/operators/scatter.h"
 #include "sched/order.h"
 
-typedef struct {
+typedef struct grid_pull {
   mg_pulling *pull;
   mg_operators *operators;
   const mg_cells *cells;
-  mg_interval_buffers sources;
+  mg_interval_buffers *sources;
   bool sweeps;
   /* For the values of even and of odd targets: one is read or written while the other is swept. */
   uint8_t *held[2];
   uint64_t written[2]; /* the epoch in which each was last written back */
   uint64_t dense, sparse;
+  mg_mirrors *mirrors;      /* NULL on one rank */
+  struct grid_pull *border; /* NULL if there are none */
 } grid_pull;
 
 static bool is_swept(const grid_pull *grid, const mg_grid_cell *cell) {
@@ -161,13 +167,58 @@ static void take_cell(grid_pull *grid, mg_run_cell *cell) {
                                       : mg_has_active_source(grid->pull, cell->stored->source);
   if (active && cell->stored->mirrors)
     cell->source =
-        mg_fetch_bytes(&grid->sources, &grid->cells->messages, cell->first_message * source->size,
+        mg_fetch_bytes(grid->sources, &grid->cells->messages, cell->first_message * source->size,
                        (mg_range){0, cell->stored->mirrors * source->size});
   else if (active)
     cell->source =
-        mg_fetch_interval(&grid->sources, source, cell->stored->source, mg_cell_sources(cell));
+        mg_fetch_interval(grid->sources, source, cell->stored->source, mg_cell_sources(cell));
   mg_pass_take_turns(&grid->pull->pass, cell->extents, active);
   *(cell->stored->mirrors ? &grid->sparse : &grid->dense) += active;
+}
+
+static mg_status await_mirrors(mg_task *task, uint32_t discharger, mg_error *error) {
+  (void)discharger, (void)error;
+  mg_exchange_await(task->owner, (mg_range){task->first, task->first + task->count});
+  return MG_OK;
+}
+
+/* A discharger does the waiting, so that the loaders read ahead meanwhile. The fence that follows
+ * holds the evaluators back. */
+static void hold_for_mirrors(const grid_pull *grid, mg_range slots) {
+  mg_pipeline *pipeline = grid->operators->pipeline;
+  (void)mg_pipeline_fence(pipeline);
+  mg_task *task = mg_pipeline_task(pipeline, "mirrors", NULL, grid->mirrors);
+  task->discharge = await_mirrors;
+  task->first = slots.first;
+  task->count = slots.end - slots.first;
+  mg_pipeline_submit(pipeline, task);
+}
+
+static mg_range mirrors_of(const grid_pull *grid, const mg_run_cell *cell) {
+  uint64_t first = (uint64_t)cell->stored->source << grid->operators->plan->interval_shift;
+  return (mg_range){first + cell->stored->least_source, first + cell->stored->greatest_source + 1};
+}
+
+/* The scheduler itself must wait where it reads mirrors from disk, or looks for zeros among them. */
+static void take_border(const grid_pull *grid, uint32_t target) {
+  grid_pull *border = grid->border;
+  bool at_once = mg_is_external(grid->operators->plan) || grid->pull->op->flags & MG_SKIP_ZEROS;
+  if (at_once && !target) {
+    mg_pipeline_drain(grid->operators->pipeline);
+    mg_exchange_end(grid->mirrors);
+    mg_pull_scatter(border->pull, border->sources);
+  }
+  mg_range column = mg_cells_of_column(border->cells, target);
+  mg_run_cell *cells = border->cells->all + column.first;
+  size_t count = column.end - column.first;
+  size_t first = 0;
+  while (first < count && mirrors_of(grid, &cells[first]).first < mg_first_to_arrive(grid->mirrors))
+    first++;
+  for (size_t step = 0; step < count && mg_proceed(grid->operators->halt); step++) {
+    mg_run_cell *cell = &cells[(first + step) % count];
+    if (!at_once) hold_for_mirrors(grid, mirrors_of(grid, cell));
+    take_cell(border, cell);
+  }
 }
 
 static void take_column(grid_pull *grid, uint32_t target) {
@@ -184,6 +235,10 @@ static void take_column(grid_pull *grid, uint32_t target) {
     mg_run_cell *cell = &grid->cells->all[column.first + mg_cell_in_turn(target, step, count)];
     if (cell != swept) take_cell(grid, cell);
   }
+  if (grid->border) take_border(grid, target);
+  /* What is being sent must not change. */
+  if (grid->mirrors && grid->pull->mapping.in_place && !target)
+    hold_for_mirrors(grid, MG_WHOLE_EXCHANGE);
   if (swept) {
     sweep_cell(grid, swept);
     return;
@@ -197,30 +252,70 @@ static void take_column(grid_pull *grid, uint32_t target) {
 static void lay_out(grid_pull *grid) {
   mg_mapping *mapping = &grid->pull->mapping;
   const mg_plan *plan = grid->operators->plan;
-  grid->sources = mg_operator_intervals(grid->operators, grid->pull->op->source->storage.size,
+  *grid->sources = mg_operator_intervals(grid->operators, grid->pull->op->source->storage.size,
                                         &mapping->accumulators);
   mg_mapping_reset(mapping, mapping->accumulators, mg_interval(plan, 0).end);
-  if (!grid->sweeps) return;
+  if (!grid->sweeps || !mg_is_external(plan)) return;
   grid->held[0] = grid->held[1] =
       mapping->accumulators +
       mg_interval_bytes(plan->interval_shift, mg_round_up(mapping->accumulator_size, 4));
   for (size_t k = 0; k < mapping->use_count; k++) grid->held[1] += mg_held_bytes(mapping, k);
 }
 
+static void set_pass(grid_pull *grid) {
+  mg_pass *pass = &grid->pull->pass;
+  pass->table = &grid->pull->op->edges->table;
+  pass->context = grid;
+  pass->work = pull_extent;
+  pass->retired = gather_seams;
+}
+
+static void take_columns(grid_pull *grid) {
+  mg_operators *operators = grid->operators;
+  mg_pull_scatter(grid->pull, grid->sources);
+  for (uint32_t target = 0; target < operators->plan->intervals; target++) take_column(grid, target);
+  mg_pipeline_settle(operators->pipeline);
+  uint64_t dense = grid->dense + (grid->border ? grid->border->dense : 0);
+  uint64_t sparse = grid->sparse + (grid->border ? grid->border->sparse : 0);
+  mg_operator_note_cells(operators, dense, sparse);
+  if (grid->border) grid->pull->pass.seconds += grid->border->pull->pass.seconds;
+  if (grid->dense + grid->sparse == grid->cells->count) mg_pass_review_cache(&grid->pull->pass);
+}
+
+/* The border is the same pull into the same accumulators, with other edges and another source. */
+static void take_columns_with_border(grid_pull *grid) {
+  mg_operators *operators = grid->operators;
+  mg_pull_op op = *grid->pull->op;
+  op.edges = op.edges->border;
+  op.source = mg_mirror_values(grid->mirrors);
+  mg_pulling pull = {.op = &op, .mapping = grid->pull->mapping, .pass = grid->pull->pass};
+  grid_pull border = {
+      .pull = &pull, .operators = operators, .cells = &op.edges->cells, .sources = grid->sources};
+  set_pass(&border);
+  if (!mg_pull_take_seams(&pull)) return;
+  grid->border = &border;
+  take_columns(grid);
+  grid->border = NULL;
+  mg_pull_give_seams(&pull);
+}
+
 void mg_pull_grid(mg_pulling *pull) {
   mg_operators *operators = pull->mapping.operators;
+  mg_edges *edges = pull->op->edges;
+  mg_interval_buffers sources;
   grid_pull grid = {.pull = pull,
                     .operators = operators,
-                    .cells = &pull->op->edges->cells,
-                    .sweeps = pull->mapping.in_place && operators->plan->holds_targets};
-  pull->pass.context = &grid;
-  pull->pass.work = pull_extent;
-  pull->pass.retired = gather_seams;
-  lay_out(&grid);
-  mg_pull_scatter(pull, &grid.sources);
-  for (uint32_t target = 0; target < operators->plan->intervals; target++)
-    take_column(&grid, target);
-  mg_pipeline_settle(operators->pipeline);
-  mg_operator_note_cells(operators, grid.dense, grid.sparse);
-  if (grid.dense + grid.sparse == grid.cells->count) mg_pass_review_cache(&pull->pass);
+                    .cells = &edges->cells,
+                    .sources = &sources,
+                    .sweeps = pull->mapping.in_place && operators->plan->holds_targets,
+                    .mirrors = edges->mirrors};
+  if (grid.mirrors &&
+      !mg_exchange_begin(grid.mirrors, &(mg_exchange){.source = &pull->op->source->storage}))
+    return;
+  if (operators->plan->intervals) {
+    set_pass(&grid);
+    lay_out(&grid);
+    (edges->border ? take_columns_with_border : take_columns)(&grid);
+  }
+  if (grid.mirrors) mg_exchange_end(grid.mirrors);
 }

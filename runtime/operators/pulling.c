@@ -5,12 +5,28 @@
 
 #define SAMPLED_EDGES 128 /* of a block, to see how many neighbours are near its rows */
 
+static size_t seam_bytes(const mg_pulling *pull) {
+  return 2 * (size_t)pull->op->edges->table.count * pull->op->accumulator_size;
+}
+
+bool mg_pull_take_seams(mg_pulling *pull) {
+  const mg_operators *operators = pull->mapping.operators;
+  mg_error error;
+  mg_status status = MG_TAKE(operators->budget, pull->seams, seam_bytes(pull), "shared rows", &error);
+  if (status != MG_OK) mg_halt_raise(operators->halt, &error);
+  return status == MG_OK;
+}
+
+void mg_pull_give_seams(mg_pulling *pull) {
+  mg_give(pull->mapping.operators->budget, pull->seams, seam_bytes(pull));
+}
+
 /* Some rows of a block, counted from vertex `base`. */
-static mg_block part_of(const mg_block *block, mg_range rows, mg_vertex base,
+static mg_block part_of(const mg_pulling *pull, const mg_block *block, mg_range rows, mg_vertex base,
                         mg_evaluator *evaluator) {
   mg_block part = *block;
   part.count = (uint32_t)(rows.end - rows.first);
-  part.base = base;
+  part.base = pull->mapping.operators->plan->share.first + base;
   part.row = evaluator->row;
   part.begin += rows.first;
   part.end += rows.first;
@@ -24,7 +40,7 @@ static mg_block part_of(const mg_block *block, mg_range rows, mg_vertex base,
 static void process(const mg_pulling *pull, mg_evaluator *evaluator, const mg_block *block,
                     mg_range rows, const void *source, mg_vertex base, void *accumulators) {
   if (rows.first == rows.end) return;
-  mg_block part = part_of(block, rows, base, evaluator);
+  mg_block part = part_of(pull, block, rows, base, evaluator);
   pull->op->process(pull->op->context, &part, source, accumulators);
 }
 
@@ -83,13 +99,14 @@ static void finish_below(finishing *work, uint64_t end, const mg_block *block, m
   mg_pull_targets *left = &work->left;
   mg_range vertices = {left->vertices.first, end};
   if (vertices.first == vertices.end) return;
+  mg_vertex base = (mg_vertex)vertices.first;
   mg_slice slice =
       mg_mapping_slice(&pull->mapping, work->evaluator, left->held, vertices, left->accumulators);
   if (rows.first < rows.end && worth_sweeping(work, block, rows)) {
-    mg_block part = part_of(block, rows, slice.first, work->evaluator);
+    mg_block part = part_of(pull, block, rows, base, work->evaluator);
     pull->op->sweep(pull->op->context, &part, left->source, &slice);
   } else {
-    process(pull, work->evaluator, block, rows, left->source, slice.first, left->accumulators);
+    process(pull, work->evaluator, block, rows, left->source, base, left->accumulators);
     pull->op->apply(pull->op->context, &slice);
   }
   mg_mapping_done(&pull->mapping, &slice);

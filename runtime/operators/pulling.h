@@ -13,6 +13,10 @@ typedef struct {
   uint8_t *seams; /* a seam is a row that spans extents. Each extent has two accumulators here */
 } mg_pulling;
 
+/* The first returns whether the run goes on. */
+bool mg_pull_take_seams(mg_pulling *pull);
+void mg_pull_give_seams(mg_pulling *pull);
+
 /* The extent's accumulator for its first row, which that for its last row follows. */
 static inline uint8_t *mg_seams_of(const mg_pulling *pull, const mg_extent *extent) {
   return pull->seams + 2 * (size_t)mg_extent_number(extent) * pull->op->accumulator_size;

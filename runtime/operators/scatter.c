@@ -61,9 +61,13 @@ void mg_pull_scatter(mg_pulling *pull, mg_interval_buffers *buffers) {
                   .repeats = true,
                   .writes = true};
   const mg_cells *cells = &pull->op->edges->cells;
-  for (size_t c = 0; c < cells->count; c++) cells->all[c].has_messages = false;
+  uint32_t sources = 0;
+  for (size_t c = 0; c < cells->count; c++) {
+    cells->all[c].has_messages = false;
+    sources = MG_MAX(sources, cells->all[c].stored->source + 1);
+  }
   /* Descending, so that it ends on the interval with which the first column begins. */
-  for (uint32_t source = operators->plan->intervals; source-- && mg_proceed(operators->halt);)
+  for (uint32_t source = sources; source-- && mg_proceed(operators->halt);)
     if (mg_has_active_source(pull, source)) scatter_interval(pull, &pass, buffers, source);
   mg_pipeline_settle(operators->pipeline);
 }

@@ -8,7 +8,8 @@ typedef enum {
   MG_POOL_LOADER = MG_ROUTE_LOADERS,
   MG_POOL_EVALUATOR = MG_ROUTE_EVALUATORS,
   MG_POOL_DISCHARGER = MG_ROUTE_DISCHARGERS,
-  MG_POOL_COUNT
+  MG_POOL_COUNT,
+  MG_POOL_NETWORK = MG_POOL_COUNT /* no threads: the lane of a rank's waits for the others */
 } mg_pool;
 
 /* Bytes moved, and bytes spared. Each task carries its own, and the pipeline alone adds them up. */

@@ -4,12 +4,22 @@
 #include "runtime/profile/recorder.h"
 
 #include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "base/clock.h"
 
 #define MAX_GROUPS 512
 #define MAX_PHASES 128
 #define MIN_STRETCHES 8 /* of a lane; workers that would get fewer go unrecorded */
+#define KINDS (MG_POOL_NETWORK + 1) /* of lane */
+#define MAX_NAMES 32
+#define NAME_BYTES 24
+
+/* The names of tasks, where their addresses mean nothing. */
+typedef struct {
+  char all[MAX_NAMES][NAME_BYTES];
+} name_table;
 
 struct mg_recorder {
   mg_budget *budget;
@@ -17,9 +27,14 @@ struct mg_recorder {
 
   void *arena; /* the lanes, then their stretches */
   size_t arena_size;
+  size_t own_size; /* of the arena. Rank 0 has as much again for each other rank */
   mg_lane *lanes;
   size_t lane_count;
-  uint32_t first_lane[MG_POOL_COUNT], workers[MG_POOL_COUNT];
+  uint32_t first_lane[KINDS], workers[KINDS];
+
+  mg_cluster *cluster; /* NULL unless there are several ranks */
+  mg_lane *gathered;
+  name_table names;
 
   pthread_mutex_t lock; /* guards the rest */
   mg_round_group groups[MAX_GROUPS];
@@ -30,6 +45,11 @@ struct mg_recorder {
 };
 
 mg_status mg_recorder_open(const mg_env *env, mg_recorder **recorder, mg_error *error) {
+  return mg_recorder_open_on(NULL, env, recorder, error);
+}
+
+mg_status mg_recorder_open_on(mg_cluster *cluster, const mg_env *env, mg_recorder **recorder,
+                              mg_error *error) {
   mg_recorder *self = NULL;
   MG_TRY(MG_TAKE(env->budget, self, 1, "the profile", error));
   self->budget = env->budget;
@@ -37,7 +57,13 @@ mg_status mg_recorder_open(const mg_env *env, mg_recorder **recorder, mg_error *
   self->group_rounds = 1;
   pthread_mutex_init(&self->lock, NULL);
   /* The upper limit keeps the page near a megabyte. */
-  self->arena_size = mg_clamp(env->memory / 64, 256 * MG_KIB, 2 * MG_MIB);
+  self->arena_size = self->own_size = mg_clamp(env->memory / 64, 256 * MG_KIB, 2 * MG_MIB);
+  uint32_t ranks = mg_cluster_ranks(cluster);
+  if (ranks > 1) {
+    self->cluster = cluster;
+    self->own_size = mg_round_up(mg_clamp(2 * MG_MIB / ranks, 32 * MG_KIB, 128 * MG_KIB), MG_PAGE);
+    self->arena_size = self->own_size * (mg_cluster_rank(cluster) ? 1 : ranks);
+  }
   self->arena = mg_take(env->budget, self->arena_size, "the profile", error);
   if (!self->arena) {
     mg_recorder_close(self);
@@ -50,6 +76,7 @@ mg_status mg_recorder_open(const mg_env *env, mg_recorder **recorder, mg_error *
 void mg_recorder_close(mg_recorder *recorder) {
   if (!recorder) return;
   pthread_mutex_destroy(&recorder->lock);
+  free(recorder->gathered);
   mg_give(recorder->budget, recorder->arena, recorder->arena_size);
   MG_GIVE(recorder->budget, recorder, 1);
 }
@@ -58,21 +85,22 @@ void mg_recorder_begin(mg_recorder *recorder, const uint32_t workers[MG_POOL_COU
   if (!recorder || recorder->lanes) return;
   recorder->run_start = mg_now() - recorder->origin;
   size_t least_lane = sizeof(mg_lane) + MIN_STRETCHES * sizeof(mg_stretch);
-  size_t most_workers = recorder->arena_size / least_lane / MG_POOL_COUNT;
+  size_t most_workers = recorder->own_size / least_lane / KINDS;
   uint32_t count = 0;
-  for (int pool = 0; pool < MG_POOL_COUNT; pool++) {
+  for (int pool = 0; pool < KINDS; pool++) {
+    uint32_t wanted = pool < MG_POOL_COUNT ? workers[pool] : recorder->cluster != NULL;
     recorder->first_lane[pool] = count;
-    recorder->workers[pool] = (uint32_t)MG_MIN(workers[pool], most_workers);
+    recorder->workers[pool] = (uint32_t)MG_MIN(wanted, most_workers);
     count += recorder->workers[pool];
   }
   recorder->lanes = recorder->arena;
   recorder->lane_count = count;
   if (!count) return;
 
-  size_t capacity = (recorder->arena_size / count - sizeof(mg_lane)) / sizeof(mg_stretch);
+  size_t capacity = (recorder->own_size / count - sizeof(mg_lane)) / sizeof(mg_stretch);
   mg_lane *lane = recorder->lanes;
   mg_stretch *next = (mg_stretch *)(recorder->lanes + count);
-  for (int pool = 0; pool < MG_POOL_COUNT; pool++)
+  for (int pool = 0; pool < KINDS; pool++)
     for (uint32_t worker = 0; worker < recorder->workers[pool]; worker++, next += capacity)
       *lane++ = (mg_lane){.stretches = next, .capacity = capacity, .pool = pool, .worker = worker};
 }
@@ -195,11 +223,80 @@ void mg_recorder_phase(mg_recorder *recorder, const char *phase) {
   pthread_mutex_unlock(&recorder->lock);
 }
 
+/* ---- The lanes of other ranks ---- */
+
+/* A table that is full gives its last name. */
+static size_t place_of(name_table *names, const char *name) {
+  size_t place = 0;
+  while (place + 1 < MAX_NAMES && *names->all[place] &&
+         strncmp(names->all[place], name, NAME_BYTES - 1) != 0)
+    place++;
+  if (!*names->all[place]) (void)snprintf(names->all[place], NAME_BYTES, "%s", name);
+  return place;
+}
+
+/* What goes with a rank's arena. Its addresses stand for offsets from these. */
+typedef struct {
+  name_table names;
+  uintptr_t names_at, arena_at;
+  size_t lane_count;
+  double run_start;
+} parcel;
+
+static void wrap(mg_recorder *recorder, parcel *out) {
+  *out = (parcel){.names_at = (uintptr_t)&recorder->names,
+                  .arena_at = (uintptr_t)recorder->arena,
+                  .lane_count = recorder->lane_count,
+                  .run_start = recorder->run_start};
+  for (mg_lane *lane = recorder->lanes; lane < recorder->lanes + recorder->lane_count; lane++)
+    for (mg_stretch *one = lane->stretches; one < lane->stretches + lane->count; one++)
+      one->name = recorder->names.all[place_of(&recorder->names, one->name)];
+  out->names = recorder->names;
+}
+
+/* Without the memory for them, the rank's lanes are left out. */
+static void unwrap(mg_recorder *recorder, uint32_t rank, const parcel *in, uint8_t *arena) {
+  size_t count = recorder->lane_count + in->lane_count;
+  mg_lane *all = aligned_alloc(_Alignof(mg_lane), (count + 1) * sizeof *all);
+  if (!all) return;
+  if (recorder->lanes) memcpy(all, recorder->lanes, recorder->lane_count * sizeof *all);
+  memcpy(all + recorder->lane_count, arena, in->lane_count * sizeof *all);
+  double later = recorder->run_start - in->run_start;
+  for (mg_lane *lane = all + recorder->lane_count; lane < all + count; lane++) {
+    lane->rank = rank;
+    lane->stretches = (mg_stretch *)(arena + ((uintptr_t)lane->stretches - in->arena_at));
+    for (mg_stretch *one = lane->stretches; one < lane->stretches + lane->count; one++) {
+      const char *name = in->names.all[((uintptr_t)one->name - in->names_at) / NAME_BYTES];
+      one->name = recorder->names.all[place_of(&recorder->names, name)];
+      one->start += later;
+      one->end += later;
+    }
+  }
+  free(recorder->gathered);
+  recorder->lanes = recorder->gathered = all;
+  recorder->lane_count = count;
+}
+
+void mg_recorder_gather(mg_recorder *recorder) {
+  if (!recorder || !recorder->cluster) return;
+  mg_cluster *cluster = recorder->cluster;
+  uint32_t own = mg_cluster_rank(cluster);
+  for (uint32_t rank = 1; rank < mg_cluster_ranks(cluster); rank++) {
+    uint8_t *arena = (uint8_t *)recorder->arena + (own ? 0 : rank * recorder->own_size);
+    parcel label = {0};
+    if (own == rank) wrap(recorder, &label);
+    mg_cluster_hand_over(cluster, &label, sizeof label, rank);
+    mg_cluster_hand_over(cluster, arena, (uint32_t)recorder->own_size, rank);
+    if (!own && !mg_cluster_is_cut_off(cluster)) unwrap(recorder, rank, &label, arena);
+  }
+}
+
 mg_timeline mg_recorder_timeline(const mg_recorder *recorder) {
   return (mg_timeline){.run_start = recorder->run_start,
                        .now = mg_now() - recorder->origin,
                        .lanes = recorder->lanes,
                        .lane_count = recorder->lane_count,
+                       .ranks = mg_cluster_ranks(recorder->cluster),
                        .groups = recorder->groups,
                        .group_count = recorder->group_count,
                        .phases = recorder->phases,
@@ -207,6 +304,6 @@ mg_timeline mg_recorder_timeline(const mg_recorder *recorder) {
 }
 
 const char *mg_pool_name(mg_pool pool) {
-  static const char *const names[] = {"loader", "evaluator", "discharger"};
+  static const char *const names[] = {"loader", "evaluator", "discharger", "network"};
   return names[pool];
 }

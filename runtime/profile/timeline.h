@@ -31,7 +31,7 @@ typedef struct {
   size_t count, capacity;
   double grain; /* neighbours that together last no longer than this are merged */
   mg_pool pool;
-  uint32_t worker;
+  uint32_t worker, rank;
 } mg_lane;
 
 /* Consecutive rounds. `sum.number` is the first one's, and the counts are totals. */
@@ -48,7 +48,8 @@ typedef struct {
 typedef struct {
   double run_start; /* 0 if the run never began */
   double now;
-  const mg_lane *lanes; /* by pool, then by worker */
+  const mg_lane *lanes; /* by rank, then by pool, then by worker */
+  uint32_t ranks;       /* 1 unless there were several */
   size_t lane_count;
   const mg_round_group *groups;
   size_t group_count;

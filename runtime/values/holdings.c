@@ -41,6 +41,12 @@ bool mg_holdings_free_one(mg_holdings *holdings, const void *memory, size_t *siz
   return true;
 }
 
+void mg_holdings_visit(const mg_holdings *holdings,
+                       void (*visit)(void *context, const void *memory, size_t size), void *context) {
+  for (const mg_holding *holding = holdings->first; holding; holding = holding->next)
+    visit(context, holding->memory, holding->size);
+}
+
 void mg_holdings_free(mg_holdings *holdings) {
   while (holdings->first) free_first(holdings->budget, &holdings->first);
 }

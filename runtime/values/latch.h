@@ -30,10 +30,13 @@ static inline void mg_latch_set(mg_latch *latch, size_t value) {
   pthread_mutex_unlock(&latch->lock);
 }
 
-static inline void mg_latch_await(mg_latch *latch, size_t least) {
+/* Returns whether it had to wait. */
+static inline bool mg_latch_await(mg_latch *latch, size_t least) {
   pthread_mutex_lock(&latch->lock);
+  bool waits = latch->value < least;
   while (latch->value < least) pthread_cond_wait(&latch->changed, &latch->lock);
   pthread_mutex_unlock(&latch->lock);
+  return waits;
 }
 
 #endif

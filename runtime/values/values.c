@@ -22,6 +22,7 @@ struct mg_values {
 
   uint8_t *kept_copy; /* from the start of this round */
   mg_file file;       /* the arrays' cold parts */
+  mg_file whole_file; /* the collected results, if they are on disk */
   mg_latch thawed;    /* sections */
   bool spoilt;
 };
@@ -72,6 +73,8 @@ void mg_values_add_kept(mg_values *values, void *bytes, size_t size) {
 
 uint32_t mg_values_array_count(const mg_values *values) { return values->array_count; }
 
+mg_array *mg_values_arrays(const mg_values *values) { return values->arrays; }
+
 void mg_values_needs(const mg_values *values, mg_needs *needs) {
   for (const mg_array *array = values->arrays; array; array = array->next) {
     size_t size = array->storage.size;
@@ -93,7 +96,7 @@ void mg_values_needs(const mg_values *values, mg_needs *needs) {
 mg_status mg_values_start(mg_values *values, const mg_plan *plan, const char *scratch,
                           const mg_device *device, mg_error *error) {
   mg_budget *budget = values->holdings.budget;
-  uint64_t cold = mg_round_up(values->vertices - plan->hot, plan->granule);
+  uint64_t cold = mg_round_up(plan->vertices - plan->hot, plan->granule);
   uint64_t at = 0;
   values->intervals = plan->intervals;
   for (mg_array *array = values->arrays; array; array = array->next) {
@@ -106,7 +109,7 @@ mg_status mg_values_start(mg_values *values, const mg_plan *plan, const char *sc
                             .interval_shift = plan->interval_shift};
     at += cold * storage->size;
     MG_TRY(MG_TAKE(budget, storage->memory, storage->memory_bytes, "a vertex array", error));
-    if (mg_is_external(plan))
+    if (mg_has_intervals(plan))
       MG_TRY(MG_TAKE(budget, storage->nonzero, plan->intervals, "a vertex array", error));
   }
   for (mg_set *set = values->sets; set; set = set->next)
@@ -132,11 +135,50 @@ void mg_values_stop(mg_values *values) {
   values->kept_copy = NULL;
 }
 
+size_t mg_values_memory(const mg_values *values) {
+  size_t bytes = 0;
+  for (const mg_array *array = values->arrays; array; array = array->next)
+    bytes += array->storage.memory_bytes;
+  return bytes;
+}
+
+/* Half of the room is left for writing the results. */
+mg_status mg_values_prepare_whole(mg_values *values, uint32_t vertices, const char *scratch,
+                                  const mg_device *device, mg_error *error) {
+  mg_budget *budget = values->holdings.budget;
+  uint64_t bytes = 0;
+  for (mg_array *array = values->arrays; array; array = array->next) {
+    if (!array->retained) continue;
+    array->whole = (mg_storage){.size = array->storage.size, .file = &values->whole_file, .at = bytes};
+    bytes += mg_round_up(vertices * array->storage.size, MG_PAGE);
+  }
+  if (bytes > mg_budget_room(budget) / 2)
+    return mg_scratch_open(&values->whole_file, scratch, bytes, device, error);
+  for (mg_array *array = values->arrays; array; array = array->next) {
+    mg_storage *whole = &array->whole;
+    if (!array->retained) continue;
+    MG_TRY(MG_TAKE(budget, whole->memory, vertices * whole->size, "the results", error));
+    whole->hot = vertices;
+    whole->memory_bytes = vertices * whole->size;
+  }
+  return MG_OK;
+}
+
+void mg_values_become_whole(mg_values *values) {
+  for (mg_array *array = values->arrays; array; array = array->next) {
+    free_array(values, array);
+    if (array->whole.size) array->storage = array->whole;
+    array->partition = NULL;
+  }
+  mg_file_close(&values->file);
+}
+
 void mg_values_close(mg_values *values) {
   if (!values) return;
   mg_values_stop(values);
   for (mg_array *array = values->arrays; array; array = array->next) free_array(values, array);
   mg_file_close(&values->file);
+  mg_file_close(&values->whole_file);
   mg_latch_destroy(&values->thawed);
   mg_holdings_free(&values->holdings);
   MG_GIVE(values->holdings.budget, values, 1);

@@ -16,6 +16,8 @@ struct mg_array {
   bool transient;
   bool retained; /* it is a result, and outlives the rounds */
   mg_array *next;
+  struct mg_partition *partition; /* while it holds only this rank's share */
+  mg_storage whole;               /* on rank 0, while the shares are collected */
 };
 
 struct mg_set {
@@ -33,6 +35,7 @@ mg_array *mg_values_add_array(mg_values *values, size_t element_size, bool trans
 mg_set *mg_values_add_set(mg_values *values, bool transient);
 void mg_values_add_kept(mg_values *values, void *bytes, size_t size);
 uint32_t mg_values_array_count(const mg_values *values);
+mg_array *mg_values_arrays(const mg_values *values); /* the head of their list */
 /* Adds what all of those need. */
 void mg_values_needs(const mg_values *values, mg_needs *needs);
 
@@ -41,6 +44,14 @@ mg_status mg_values_start(mg_values *values, const mg_plan *plan, const char *sc
                           const mg_device *device, mg_error *error);
 /* Frees the sets, and the arrays that are not retained. */
 void mg_values_stop(mg_values *values);
+
+size_t mg_values_memory(const mg_values *values); /* that the arrays hold */
+
+/* After the stop of a run across ranks. The first gives each retained array an empty `whole`, in
+ * memory if there is room. The second frees the shares, and puts those, if any, in their place. */
+mg_status mg_values_prepare_whole(mg_values *values, uint32_t vertices, const char *scratch,
+                                  const mg_device *device, mg_error *error);
+void mg_values_become_whole(mg_values *values);
 
 /* ---- Changing them ---- */
 
@@ -60,7 +71,8 @@ bool mg_values_spoilt(const mg_values *values);
 /* ---- Checkpoints ---- */
 
 /* The state as sections. Section 0 is the copy of all kept memory. Then come the sets and the
- * arrays, each kind in the reverse of the order declared, and without the transient ones. */
+ * arrays, each kind in the reverse of the order declared, and without the transient ones. The sizes
+ * are those of the whole graph, even where the arrays hold a share. */
 size_t mg_values_section_count(const mg_values *values);
 void mg_values_list_sections(const mg_values *values, mg_storage *sections, uint64_t *sizes);
 /* After section 0 has been filled from a checkpoint. */

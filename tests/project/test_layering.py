@@ -13,7 +13,8 @@ LAYERS = """
     io/device io/parquet io/input/common io/input/streams io/input/columns io/input/reader
     io/input/formats io/input io/sort io/store io/view io/import io/results io/update
     sched
-    runtime/pipeline runtime/edges runtime/values runtime/operators runtime/operators/relax
+    runtime/pipeline runtime/edges runtime/values runtime/cluster runtime/cluster/mpi
+    runtime/operators runtime/operators/relax
     runtime/checkpoint runtime/profile runtime
     algos/helpers algos
     job

@@ -30,6 +30,8 @@ static const mg_flag flags[] = {
     {"--where", NULL, "TEST", WORKING, "graph.where", NULL,
      "keep only such rows, as in 'year >= 2020'", .adds = true},
     {"--strict", NULL, NULL, WORKING, "run.strict", "true", "make a warning an error"},
+    {"--mpi", NULL, NULL, MG_FOR_JOB, "run.cluster", "mpi", "run across the ranks of mpirun or srun"},
+    {"--ranks", NULL, "N", MG_FOR_PLAN, NULL, NULL, "plan: for N ranks, without launching them"},
     {"--json", NULL, NULL, MG_FOR_INFO, NULL, NULL, "print the report's graph object"},
     {"--scale", NULL, "N", MG_FOR_KRON, NULL, NULL, "kron: 2^N ids (20)"},
     {"--edge-factor", NULL, "N", MG_FOR_KRON, NULL, NULL, "kron: N edges an id (16)"},
@@ -144,7 +146,7 @@ mg_status mg_arguments_allow(const mg_arguments *arguments, unsigned kind, const
     const mg_flag *flag = arguments->uses[i].flag;
     if (flag->commands & kind) continue;
     int length;
-    const char *section = kind == MG_FOR_JOB ? section_with(flag->name + 2, &length) : NULL;
+    const char *section = kind & MG_FOR_JOB ? section_with(flag->name + 2, &length) : NULL;
     if (section)
       return mg_invalid(error, "%s is an option of mgrun generate. Write --set %.*s.%s=VALUE.",
                         flag->name, length, section, flag->name + 2);

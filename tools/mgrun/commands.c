@@ -4,7 +4,7 @@
 static const mg_command commands[] = {
     {NULL, MG_COMMAND_RUN, MG_FOR_JOB, "JOB.toml", "run a job", NULL},
     {NULL, MG_COMMAND_RUN, MG_FOR_JOB, "ALGORITHM INPUT...", "the same, without a file", NULL},
-    {"plan", MG_COMMAND_PLAN, MG_FOR_JOB, "plan JOB", "show how a job would run",
+    {"plan", MG_COMMAND_PLAN, MG_FOR_JOB | MG_FOR_PLAN, "plan JOB", "show how a job would run",
      "JOB is a job file, or an algorithm and its input. Prints the mode and why, the split of the "
      "memory, the pipeline's shape, the I/O of a round, the scratch disk, and the budget that "
      "would give the next faster mode. It imports the graph if there is no store yet, and runs no "

@@ -1,6 +1,7 @@
 /* Writes to standard error, one whole line at a time. */
 #include "tools/mgrun/console.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -9,9 +10,10 @@
 #define PREFIX "mgrun: "
 #define NARROWEST_FOLDED 40 /* columns */
 
-/* Set before any thread starts, but for `status_showing`, which stderr's own lock guards. */
+/* Set before any thread starts, but for `quiet`, and `status_showing`, which stderr's own lock guards. */
 static struct {
-  bool quiet, terminal, colour, status_showing;
+  atomic_bool quiet;
+  bool terminal, colour, status_showing;
   char buffer[4096];
 } console;
 
@@ -25,6 +27,7 @@ void mg_console_open(bool quiet) {
 }
 
 bool mg_console_is_terminal(void) { return console.terminal; }
+void mg_console_quieten(void) { console.quiet = true; }
 bool mg_console_is_quiet(void) { return console.quiet; }
 
 unsigned mg_terminal_columns(int fd) {

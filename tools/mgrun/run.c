@@ -3,6 +3,7 @@
 #include "job/report.h"
 #include "tools/mgrun/commands.h"
 #include "tools/mgrun/progress.h"
+#include "tools/mgrun/ranks.h"
 #include "tools/mgrun/records.h"
 #include "tools/mgrun/summary.h"
 
@@ -16,15 +17,21 @@ static mg_status conclude(const mg_session *session, mg_status status,
 }
 
 static mg_status run(mg_session *session, mg_error *error) {
-  MG_TRY(mg_records_check(session, true, error));
-  return conclude(session, mg_job_run(session->job, error), mg_summarise_run, error);
+  MG_TRY(mg_session_join(session, error));
+  bool leads = !mg_job_rank(session->job);
+  if (leads) MG_TRY(mg_records_check(session, true, error));
+  session->ran = true;
+  mg_status status = mg_job_run(session->job, error);
+  return leads ? conclude(session, status, mg_summarise_run, error) : status;
 }
 
 mg_status mg_command_run(const mg_arguments *arguments, mg_error *error) {
-  return mg_with_job(arguments, run, error);
+  return mg_with_run(arguments, run, error);
 }
 
 static mg_status plan(mg_session *session, mg_error *error) {
+  const char *ranks = mg_argument(session->arguments, "--ranks");
+  if (ranks) return mg_plan_ranks(session, ranks, error);
   MG_TRY(mg_job_plan(session->job, error));
   mg_progress_clear();
   mg_plan_write(stdout, session->job);

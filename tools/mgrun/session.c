@@ -1,6 +1,7 @@
 /* Sets a job up around the process, and takes it down. */
 #include "tools/mgrun/session.h"
 
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,6 +11,7 @@
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/keys.h"
 #include "tools/mgrun/progress.h"
+#include "tools/mgrun/ranks.h"
 #include "tools/mgrun/watcher.h"
 
 #define TERMINAL_ROWS 20
@@ -44,12 +46,14 @@ static void show_progress(void *context, const char *phase, const char *unit, do
 }
 
 /* The overhead is the same in every ordinary run, so that a plan is; only a large job file or
- * plug-in raises it. A sanitizer's own memory is not the job's. */
+ * plug-in raises it. A sanitizer's own memory is not the job's. Open MPI gives its ranks a terminal
+ * wherever its own output goes, and a file must get every row. */
 static void claim_process(mg_job *job) {
+  bool terminal = isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_RANK");
   size_t measured = MG_SANITIZED ? 0 : mg_host_rss(NULL) + OVERHEAD_MARGIN;
   mg_job_own(job, &(mg_job_owner){.overhead = MG_MAX(USUAL_OVERHEAD, measured),
                                   .output = STDOUT_FILENO,
-                                  .terminal_rows = isatty(STDOUT_FILENO) ? TERMINAL_ROWS : 0});
+                                  .terminal_rows = terminal ? TERMINAL_ROWS : 0});
 }
 
 static mg_status begin(mg_session *session, mg_error *error) {
@@ -81,12 +85,21 @@ static mg_status end(mg_session *session, mg_status status) {
   return status;
 }
 
+static mg_status describe_and_work(mg_session *session, mg_session_work *work, mg_error *error) {
+  MG_TRY(begin(session, error));
+  MG_TRY(mg_describe_job(session->job, session->arguments, error));
+  return work_on(session, work, error);
+}
+
 mg_status mg_with_job(const mg_arguments *arguments, mg_session_work *work, mg_error *error) {
   mg_session session = {.arguments = arguments};
-  mg_status status = begin(&session, error);
-  if (status == MG_OK) status = mg_describe_job(session.job, arguments, error);
-  if (status == MG_OK) status = work_on(&session, work, error);
-  return end(&session, status);
+  return end(&session, describe_and_work(&session, work, error));
+}
+
+mg_status mg_with_run(const mg_arguments *arguments, mg_session_work *work, mg_error *error) {
+  mg_session session = {.arguments = arguments};
+  mg_status status = describe_and_work(&session, work, error);
+  return end(&session, mg_session_part(&session, status, error));
 }
 
 mg_status mg_with_graph(const mg_arguments *arguments, const char *command,

@@ -71,6 +71,21 @@ static void say_costs(const mg_figures *figures) {
          mg_size_text(traffic->read_bytes).text, mg_size_text(traffic->written_bytes).text);
 }
 
+static void say_ranks(const mg_figures *figures) {
+  uint64_t sent = 0;
+  uint64_t read = 0;
+  uint64_t peak = 0;
+  for (const mg_rank_figures *rank = figures->ranks; rank < figures->ranks + figures->rank_count;
+       rank++) {
+    sent += rank->run.rank.sent_bytes;
+    read += rank->run.traffic.read_bytes;
+    peak = MG_MAX(peak, rank->peak);
+  }
+  mg_say(MG_TONE_PLAIN, "  ranks    %u, with a peak of %s at most; in all %s read, %s sent",
+         figures->rank_count, mg_size_text(peak).text, mg_size_text(read).text,
+         mg_size_text(sent).text);
+}
+
 static void say_verdict(const mg_verdict *verdict) {
   char text[sizeof *verdict + 2];
   (void)snprintf(text, sizeof text, "%s%s%s%s%s", verdict->headline, *verdict->hidden ? " " : "",
@@ -110,6 +125,7 @@ void mg_summarise_run(const mg_session *session) {
     say_step(mg_job_step_figures(session->job, i), figures->step_count > 1);
   say_output(figures, &settings->output);
   say_costs(figures);
+  if (figures->rank_count > 1) say_ranks(figures);
   mg_verdict verdict = mg_judge_job(figures, settings, mg_host_cpus(NULL));
   if (verdict.bound != MG_BOUND_NOTHING) say_verdict(&verdict);
 }

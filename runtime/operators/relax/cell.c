@@ -41,16 +41,19 @@ MG_INLINE best_offer search_row(const mg_cell_relaxing *with, const mg_block *bl
 }
 
 MG_INLINE bool pull_rows(mg_offer rule, const mg_cell_relaxing *with, const mg_block *block,
-                         const void *source, mg_vertex base) {
+                         const mg_run_cell *cell) {
   const mg_reach reach = *with->reach;
+  const void *source = cell->source;
+  mg_vertex base = cell->stored->source << with->operators->plan->interval_shift;
   bool wide = mg_is_wide(rule);
   for (uint32_t i = 0; i < block->count; i++) {
     uint32_t slot = block->row[i] - reach.first;
     best_offer best = {mg_slot_key(reach.values, wide, slot), MG_NONE};
     best = rule != MG_OFFER_HOP ? weigh_row(rule, with, block, i, source, best)
                                 : search_row(with, block, i, source, best);
-    if (best.from != MG_NONE && mg_take_offer(&reach, wide, slot, best.key, base + best.from) &&
-        with->waiting)
+    if (best.from == MG_NONE) continue;
+    mg_vertex from = cell->mirrored ? cell->mirrored[best.from] - reach.origin : base + best.from;
+    if (mg_take_offer(&reach, wide, slot, best.key, from) && with->waiting)
       mg_waiting_add(with->waiting, slot, best.key);
   }
   return true;
@@ -62,11 +65,10 @@ mg_status mg_relax_cell(void *context, uint32_t index, const mg_extent *extent, 
   const mg_cell_relaxing *with = context;
   mg_evaluator *evaluator = with->operators->evaluators[index];
   const mg_run_cell *cell = &with->cells->all[extent->cell];
-  mg_vertex base = cell->stored->source << with->operators->plan->interval_shift;
   for (uint64_t b = extent->first_block; b < extent->first_block + extent->blocks; b++) {
     MG_TRY(mg_extent_decode(extent, b, &evaluator->decoded, error));
     mg_block block = mg_evaluator_rows(evaluator, extent);
-    (void)MG_BY_RULE(with->reach->op->rule, pull_rows, with, &block, cell->source, base);
+    (void)MG_BY_RULE(with->reach->op->rule, pull_rows, with, &block, cell);
   }
   return MG_OK;
 }

@@ -1,15 +1,18 @@
 /* Relaxation with values on disk. The interval whose waiting changes have the smallest value goes
  * first. It is loaded, pulls through those of its cells whose sources have changed, runs its
  * diagonal toward a fixpoint (CLIP's reentry), and writes back only the chunks that fell (shortcut
- * C). */
+ * C).
+ *
+ * Across ranks a column also has the cells of the border, and a round ends with an exchange. */
 #include "runtime/operators/relax/grid.h"
 
-#include "runtime/operators/relax/cell.h"
+#include "runtime/operators/relax/border.h"
 #include "runtime/operators/relax/seed.h"
 #include "sched/horizon.h"
 #include "sched/order.h"
 
 #define CHUNK_SHIFT 12 /* changes are noted, and written back, for so many slots together */
+#define SWEEPS_AN_EXCHANGE 16 /* at most, over a share's intervals, on a graph with locality */
 
 struct mg_grid_search {
   mg_operators *operators;
@@ -19,6 +22,7 @@ struct mg_grid_search {
   mg_interval_work *intervals;
   bool *stale; /* for each cell: a source has changed since it was last read */
   mg_changes changes;
+  mg_border *border; /* NULL on one rank */
 
   /* Of the interval that is loaded. */
   uint32_t target;
@@ -48,6 +52,7 @@ mg_grid_search *mg_grid_search_open(const mg_relax_setup *setup, mg_edges *edges
                    .cells = &edges->cells,
                    .waiting = local ? mg_local_search_waiting(local) : NULL}};
   setup->reach->changes = &search->changes;
+  if (edges->mirrors) search->border = mg_border_open(setup, edges, search->intervals);
   return search;
 }
 
@@ -120,8 +125,11 @@ static void load(mg_grid_search *search) {
   mg_range vertices = mg_interval(operators->plan, search->target);
   const mg_storage *values = &reach->op->values->storage;
   const mg_storage *parents = reach->op->parents ? &reach->op->parents->storage : NULL;
-  uint8_t *memory; /* for the interval's own values, and then its parents */
-  search->sources = mg_operator_intervals(operators, values->size, &memory);
+  uint8_t *memory = NULL; /* for the interval's own values, and then its parents */
+  if (mg_is_external(operators->plan))
+    search->sources = mg_operator_intervals(operators, values->size, &memory);
+  else
+    search->sources = (mg_interval_buffers){.pipeline = operators->pipeline};
   reach->first = (mg_vertex)vertices.first;
   reach->count = (uint32_t)(vertices.end - vertices.first);
   values->nonzero[search->target] = true;
@@ -212,6 +220,8 @@ static void visit(mg_grid_search *search) {
   search->relaxing.floor = MG_MIN(interval->key, first);
   *interval = (mg_interval_work){.key = MG_NO_KEY, .visited = true};
 
+  if (search->border)
+    mg_border_pull(search->border, search->target, &search->relaxing, &search->sources);
   size_t diagonal = pull_column(search);
   if (diagonal != SIZE_MAX) pull_diagonal(search, diagonal);
   while (search->local && mg_local_search_round(search->local)) continue;
@@ -221,26 +231,49 @@ static void visit(mg_grid_search *search) {
     search->operators->active += search->reach->count;
 }
 
+static bool has_work(const mg_grid_search *search) {
+  bool any = false;
+  for (uint32_t i = 0; i < search->operators->plan->intervals; i++)
+    any |= mg_interval_has_work(&search->intervals[i]);
+  return any;
+}
+
+/* Visits each interval once at most. */
+static void sweep(mg_grid_search *search) {
+  const mg_operators *operators = search->operators;
+  uint32_t count = operators->plan->intervals;
+  for (uint32_t i = 0; i < count; i++) search->intervals[i].visited = false;
+  while (mg_proceed(operators->halt)) {
+    search->target = mg_next_interval(search->intervals, count, operators->schedule->skips);
+    if (search->target == MG_NONE) break;
+    visit(search);
+  }
+}
+
+/* Without locality, most of what a rank would do toward its own fixpoint is undone by the others. */
+static void sweep_and_exchange(mg_grid_search *search, bool first) {
+  if (!mg_border_begin_round(search->border, first)) return;
+  for (unsigned left = search->local ? SWEEPS_AN_EXCHANGE : 1; left--;) {
+    sweep(search);
+    if (!has_work(search)) break;
+  }
+  mg_border_end_round(search->border);
+}
+
 bool mg_grid_search_round(mg_grid_search *search, bool first) {
   mg_operators *operators = search->operators;
-  uint32_t count = operators->plan->intervals;
   search->pass = (mg_pass){.dispatcher = operators->dispatcher,
                            .table = &search->edges->table,
                            .name = "pull",
                            .work = mg_relax_cell,
                            .context = &search->relaxing,
                            .repeats = true};
-  for (uint32_t i = 0; i < count; i++) {
-    if (first) search->intervals[i] = (mg_interval_work){.key = MG_NO_KEY, .unread = true};
-    search->intervals[i].visited = false;
-  }
-  while (mg_proceed(operators->halt)) {
-    search->target = mg_next_interval(search->intervals, count, operators->schedule->skips);
-    if (search->target == MG_NONE) break;
-    visit(search);
-  }
+  for (uint32_t i = 0; first && i < operators->plan->intervals; i++)
+    search->intervals[i] = (mg_interval_work){.key = MG_NO_KEY, .unread = true};
+  if (search->border)
+    sweep_and_exchange(search, first);
+  else
+    sweep(search);
   mg_operator_note_cells(operators, search->edges->cells.count, 0);
-  bool more = false;
-  for (uint32_t i = 0; i < count; i++) more |= mg_interval_has_work(&search->intervals[i]);
-  return more;
+  return has_work(search);
 }

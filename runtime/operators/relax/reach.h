@@ -27,6 +27,7 @@ typedef struct {
   const mg_relax_op *op;
   mg_vertex first;
   uint32_t count;
+  mg_vertex origin; /* across ranks: what makes a vertex of the share one of the graph */
   uint64_t limit; /* the greatest key that is taken */
   void *values;
   mg_vertex *parents;
@@ -87,7 +88,7 @@ MG_INLINE bool mg_take_offer(const mg_reach *reach, bool wide, uint32_t slot, ui
     /* Evaluators that work far apart seldom share a line of locks. */
     if (!mg_lower_with_parent(&reach->locks[(slot >> 6) % MG_PARENT_LOCKS],
                               (uint32_t *)reach->values + ((size_t)slot << wide), wide, key,
-                              &reach->parents[slot], offerer))
+                              &reach->parents[slot], reach->origin + offerer))
       return false;
   } else if (wide) {
     while (!__atomic_compare_exchange_n((uint64_t *)reach->values + slot, &old, key, true,

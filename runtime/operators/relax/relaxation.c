@@ -3,7 +3,7 @@
  *   levels.c   a breadth-first search, for as long as it is shallow
  *   steps.c    rounds over any frontier, by push or pull
  *   local.c    the nearest extents first: graphs with locality
- *   grid.c     values on disk
+ *   grid.c     values on disk, or on several ranks
  *   depths.c   the depths on disk of a search by levels, whose bitmaps are in memory */
 #include "runtime/operators/relax/relaxation.h"
 
@@ -48,7 +48,7 @@ static size_t bitmap_search_bytes(const mg_store *store) {
 }
 
 static bool keeps_bitmaps(const mg_relax_op *op, const mg_relax_declaring *with) {
-  return op->rule == MG_OFFER_HOP && !op->parents && op->direction != MG_SIMPLE &&
+  return !with->shared && op->rule == MG_OFFER_HOP && !op->parents && op->direction != MG_SIMPLE &&
          mg_keeps_bitmaps(with->schedule, bitmap_search_bytes(with->store),
                           mg_budget_room(with->holdings->budget));
 }
@@ -73,6 +73,7 @@ static mg_status declare_edges(mg_relaxation *relaxation, const mg_relax_declari
     MG_TRY(mg_edges_declare(with->catalogue, against, &relaxation->setup.pull, error));
   if (bitmaps) return MG_OK;
   against.use = MG_READ_ON_DISK;
+  against.source_size = op->values->storage.size;
   against.layout = local ? MG_AS_OFF_DIAGONAL : MG_AS_DENSE_GRID;
   return mg_edges_declare(with->catalogue, against, &relaxation->grid_edges, error);
 }
@@ -81,7 +82,7 @@ static void add_needs(const mg_relaxation *relaxation, const mg_relax_declaring 
   const mg_relax_op *op = &relaxation->op;
   mg_needs *needs = with->needs;
   bool local = mg_relaxes_locally(with->schedule);
-  size_t vertices = with->store->facts.vertices;
+  size_t vertices = with->shared ? 0 : with->store->facts.vertices;
   size_t size = op->values->storage.size;
   size_t bitmaps = local && !relaxation->setup.pull ? 1 : 3;
   needs->spans |= local;
@@ -93,6 +94,7 @@ static void add_needs(const mg_relaxation *relaxation, const mg_relax_declaring 
     return;
   }
   needs->interval_extra++; /* the bits of an interval */
+  if (with->shared && op->parents) needs->interval_extra += sizeof(mg_vertex); /* its mirrors */
   needs->source_size = MG_MAX(needs->source_size, size);
   needs->interval_size =
       MG_MAX(needs->interval_size, 3 * size + (op->parents ? sizeof(mg_vertex) : 0));
@@ -125,7 +127,8 @@ static void start(mg_relaxation *relaxation, mg_operators *operators) {
   const mg_plan *plan = operators->plan;
   mg_reach *reach = &relaxation->reach;
   setup->operators = operators;
-  bool by_grid = mg_is_external(plan) && relaxation->grid_edges;
+  reach->origin = plan->share.first;
+  bool by_grid = mg_has_intervals(plan) && relaxation->grid_edges;
   reach->count = by_grid ? (uint32_t)mg_interval(plan, 0).end : plan->vertices;
   reach->active = mg_hold_bits(setup->holdings, reach->count);
   reach->locks = mg_hold(setup->holdings, MG_PARENT_LOCKS * sizeof(atomic_bool), "the frontier");
@@ -230,5 +233,7 @@ bool mg_operator_relax(mg_relaxation *relaxation) {
   mg_array_will_improve(relaxation->op.values);
   if (relaxation->op.parents) mg_array_will_improve(relaxation->op.parents);
   relaxation->under_way = relax(relaxation);
-  return mg_operator_end(operators, NULL, 0) && relaxation->under_way;
+  if (!mg_operator_end(operators, NULL, 0)) return false;
+  return mg_partition_any(operators->partition, "a relaxation", &relaxation->under_way) &&
+         relaxation->under_way;
 }

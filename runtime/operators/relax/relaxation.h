@@ -10,6 +10,7 @@
 typedef struct {
   const mg_store *store;
   const mg_schedule *schedule;
+  bool shared; /* among ranks */
   mg_edge_catalogue *catalogue;
   mg_holdings *holdings; /* the relaxation's memory, for as long as it is used */
   mg_needs *needs;       /* which it adds to */
