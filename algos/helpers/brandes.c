@@ -6,14 +6,10 @@
 #define MOST_PATHS 1e200 /* a hop multiplies a count by less than 2^32, so it cannot overflow */
 
 enum {
-  VISITS_AT_ONCE = 256,
+  EDGES_AT_ONCE = 256,
   WIDE_FRONT = 16, /* above one vertex in so many, it is not worth finding a front's neighbours */
   SPARE_BYTES = 16 << 10
 };
-
-#define FOR_LANES(lane, mask)                                                                      \
-  for (uint32_t rest_ = (mask), lane; rest_ && ((lane) = (uint32_t)__builtin_ctz(rest_), true);    \
-       rest_ &= rest_ - 1)
 
 typedef struct {
   size_t begin, end;
@@ -43,8 +39,11 @@ void mg_brandes_setup(mg_run *run, mg_brandes *s, uint32_t sources) {
 
 uint32_t mg_brandes_lanes(mg_run *run, mg_brandes *s) {
   if (!s->visits) {
+    uint32_t wanted = s->lanes;
     while (s->lanes > 1 && bytes_for(s, s->lanes) > mg_alloc_room(run)) s->lanes--;
-    s->numbers = mg_alloc(run, ((size_t)s->lanes * s->vertices + 1) * sizeof(double));
+    if (s->lanes > MG_LINE_LANES && s->lanes < wanted)
+      s->lanes -= s->lanes % MG_LINE_LANES;
+    s->numbers = mg_alloc(run, ((size_t)s->lanes * s->vertices + MG_MOST_LANES) * sizeof(double));
     s->visits = mg_alloc(run, visit_bytes(s, s->lanes));
   }
   return mg_running(run) ? s->lanes : 0;
@@ -60,37 +59,116 @@ static double add_logarithms(double a, double b) {
   return a < b ? b + log1p(exp(a - b)) : a + log1p(exp(b - a));
 }
 
-/* Sums, for each of these lanes, the numbers of the row's neighbours that are in its front. Returns
- * the lanes that have any. */
-static inline uint32_t sum_row(const mg_brandes *s, const mg_block *block, uint32_t i,
-                               uint32_t lanes, double *sum) {
-  const uint32_t *front = s->front;
-  bool logarithms = s->logarithms;
-  uint32_t found = 0;
-  FOR_LANES(lane, lanes) sum[lane] = logarithms ? -INFINITY : 0;
-  for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
-    uint32_t shared = front[block->neighbour[e]] & lanes;
-    const double *number = numbers_of(s, block->neighbour[e]);
-    found |= shared;
-    FOR_LANES(lane, shared)
-    sum[lane] = logarithms ? add_logarithms(sum[lane], number[lane]) : sum[lane] + number[lane];
+static uint32_t add_numbers(const mg_brandes *s, uint32_t simd, const mg_visit *terms, size_t count,
+                            double *sum) {
+  if (!s->logarithms) return mg_add_lanes(simd, s->numbers, s->lanes, terms, count, sum);
+  uint32_t all = 0;
+  for (const mg_visit *term = terms; term < terms + count; term++) {
+    const double *number = numbers_of(s, term->vertex);
+    all |= term->lanes;
+    MG_FOR_LANES(lane, term->lanes) sum[lane] = add_logarithms(sum[lane], number[lane]);
   }
-  return found;
+  return all;
+}
+
+static void clear_sums(const mg_brandes *s, double *sum) {
+  for (size_t lane = 0; lane < MG_MOST_LANES; lane++) sum[lane] = s->logarithms ? -INFINITY : 0;
+}
+
+/* Sums, for each row of a block, the numbers of its neighbours in the front. It goes a stretch of
+ * edges at a time, so that the numbers can be fetched from memory together. */
+typedef struct {
+  const mg_block *block;
+  bool forwards;
+  uint32_t row, edge;       /* where the next stretch begins */
+  uint32_t part, parts;     /* of rows, in this stretch: the next to be summed, and how many */
+  uint32_t first_row;       /* of this stretch */
+  uint32_t ends[EDGES_AT_ONCE + 1]; /* in `terms`, of the part before each */
+  mg_visit terms[EDGES_AT_ONCE];
+  mg_visit found; /* the last row's vertex, and the lanes that it has sums for */
+  double sum[MG_MOST_LANES];
+} summing;
+
+static void begin_sums(const mg_brandes *s, const mg_block *block, bool forwards, summing *at) {
+  at->block = block;
+  at->forwards = forwards;
+  at->row = at->part = at->parts = at->ends[0] = at->found.lanes = 0;
+  at->edge = block->begin[0];
+  clear_sums(s, at->sum);
+}
+
+/* Apart from the loads of the front, which might otherwise wait to learn where these stores go. */
+static uint32_t drop_empty_terms(summing *at) {
+  uint32_t kept_before[EDGES_AT_ONCE + 1];
+  uint32_t kept = 0;
+  for (uint32_t i = 0, end = at->ends[at->parts]; i < end; i++) {
+    mg_visit term = at->terms[i];
+    at->terms[kept] = term;
+    kept_before[i + 1] = kept += term.lanes != 0;
+  }
+  for (uint32_t part = 1; part <= at->parts; part++) at->ends[part] = kept_before[at->ends[part]];
+  return kept;
+}
+
+static void read_stretch(const mg_brandes *s, summing *at) {
+  const mg_block *block = at->block;
+  const uint32_t *front = s->front;
+  const uint32_t *neighbour = block->neighbour;
+  mg_visit *found = at->terms;
+  uint32_t i = at->first_row = at->row;
+  uint32_t e = at->edge;
+  at->part = at->parts = 0;
+  for (uint32_t room = EDGES_AT_ONCE; room && i < block->count;) {
+    uint32_t lanes = s->own[block->row[i]] ^ (at->forwards ? UINT32_MAX : 0);
+    uint32_t end = block->end[i] - e < room ? block->end[i] : e + room;
+    room -= end - e;
+    for (; e < end; e++, found++) *found = (mg_visit){neighbour[e], front[neighbour[e]] & lanes};
+    at->ends[++at->parts] = EDGES_AT_ONCE - room;
+    if (e == block->end[i] && ++i < block->count) e = block->begin[i];
+  }
+  at->row = i;
+  at->edge = e;
+  uint32_t count = drop_empty_terms(at);
+  for (const mg_visit *term = at->terms; term < at->terms + count; term++)
+    __builtin_prefetch(numbers_of(s, term->vertex) + __builtin_ctz(term->lanes));
+}
+
+/* Goes on to the next row that has any sum, and returns whether there is one. */
+static inline bool next_sums(const mg_brandes *s, summing *at) {
+  if (at->found.lanes) clear_sums(s, at->sum);
+  at->found.lanes = 0;
+  for (;;) {
+    if (at->part == at->parts) {
+      if (at->row == at->block->count) return false;
+      read_stretch(s, at);
+    }
+    uint32_t i = at->first_row + at->part;
+    uint32_t begin = at->ends[at->part++];
+    uint32_t count = at->ends[at->part] - begin;
+    if (count) at->found.lanes |= add_numbers(s, at->block->simd, at->terms + begin, count, at->sum);
+    at->found.vertex = at->block->row[i];
+    if (i < at->row && at->found.lanes) return true;
+  }
 }
 
 static void take_logarithms(mg_brandes *s) {
   for (size_t i = 0; i < s->visited; i++) {
     double *number = numbers_of(s, s->visits[i].vertex);
-    FOR_LANES(lane, s->visits[i].lanes) number[lane] = log(number[lane]);
+    MG_FOR_LANES(lane, s->visits[i].lanes) number[lane] = log(number[lane]);
   }
   s->logarithms = true;
 }
 
 /* ---- Hops ---- */
 
-static void show_lanes(const mg_brandes *s, hop h, uint32_t *masks, bool shown) {
-  for (size_t i = h.begin; i < h.end; i++)
+/* Returns all the hop's lanes. */
+static uint32_t show_lanes(const mg_brandes *s, hop h, uint32_t *masks, bool shown) {
+  uint32_t all = 0;
+  for (size_t i = h.begin; i < h.end; i++) {
     masks[s->visits[i].vertex] = shown ? s->visits[i].lanes : 0;
+    all |= s->visits[i].lanes;
+  }
+  return all;
 }
 
 /* Scans the rows of a hop's vertices. */
@@ -121,7 +199,7 @@ static void mark_unfinished(void *context, const mg_slice *slice) {
   for (mg_vertex v = slice->first, end = v + slice->count; v < end;) {
     uint64_t *word = &s->candidate_bits[v >> 6];
     uint64_t bits = 0;
-    do bits |= (uint64_t)(s->own[v] != s->all) << (v & 63);
+    do bits |= (uint64_t)((s->alive & ~s->own[v]) != 0) << (v & 63);
     while (++v < end && v & 63);
     __atomic_fetch_or(word, bits, __ATOMIC_RELAXED);
   }
@@ -135,20 +213,17 @@ static void append(mg_brandes *s, const mg_visit *visits, size_t count) {
 /* Its sum counts the numbers that are too large. */
 static void count_paths(void *context, const mg_block *block) {
   mg_brandes *s = context;
-  mg_visit visits[VISITS_AT_ONCE];
-  double sum[MG_MOST_LANES] = {0};
+  mg_visit visits[EDGES_AT_ONCE];
   size_t count = 0;
-  for (uint32_t i = 0; i < block->count; i++) {
-    mg_vertex v = block->row[i];
-    uint32_t found = sum_row(s, block, i, s->all & ~s->own[v], sum);
-    if (!found) continue;
-    s->own[v] |= found;
-    FOR_LANES(lane, found) {
-      numbers_of(s, v)[lane] = sum[lane];
-      if (sum[lane] > MOST_PATHS) block->sums[0] += 1;
+  summing at;
+  for (begin_sums(s, block, true, &at); next_sums(s, &at);) {
+    s->own[at.found.vertex] |= at.found.lanes;
+    MG_FOR_LANES(lane, at.found.lanes) {
+      numbers_of(s, at.found.vertex)[lane] = at.sum[lane];
+      if (at.sum[lane] > MOST_PATHS) block->sums[0] += 1;
     }
-    visits[count++] = (mg_visit){v, found};
-    if (count < VISITS_AT_ONCE) continue;
+    visits[count++] = at.found;
+    if (count < EDGES_AT_ONCE) continue;
     append(s, visits, count);
     count = 0;
   }
@@ -159,7 +234,7 @@ static void count_paths(void *context, const mg_block *block) {
 static hop advance(mg_run *run, mg_brandes *s, hop last) {
   s->visits[s->visited++] = (mg_visit){0};
   hop next = {s->visited, s->visited};
-  show_lanes(s, last, s->front, true);
+  s->alive = show_lanes(s, last, s->front, true);
   if (last.end - last.begin > s->vertices / WIDE_FRONT)
     mg_map(run, &(mg_map_op){sizeof(mg_map_op), mark_unfinished, s});
   else
@@ -180,7 +255,7 @@ static hop advance(mg_run *run, mg_brandes *s, hop last) {
 static inline void settle(const mg_brandes *s, mg_vertex v, const double *sum) {
   double *number = numbers_of(s, v);
   double dependency = 0;
-  FOR_LANES(lane, s->own[v]) {
+  MG_FOR_LANES(lane, s->own[v]) {
     double paths = number[lane];
     dependency += s->logarithms ? exp(paths + sum[lane]) : paths * sum[lane];
     number[lane] = s->logarithms ? add_logarithms(-paths, sum[lane]) : 1 / paths + sum[lane];
@@ -191,21 +266,18 @@ static inline void settle(const mg_brandes *s, mg_vertex v, const double *sum) {
 
 static void settle_rows(void *context, const mg_block *block) {
   const mg_brandes *s = context;
-  double sum[MG_MOST_LANES] = {0};
-  for (uint32_t i = 0; i < block->count; i++) {
-    sum_row(s, block, i, s->own[block->row[i]], sum);
-    settle(s, block->row[i], sum);
-  }
+  summing at;
+  for (begin_sums(s, block, false, &at); next_sums(s, &at);) settle(s, at.found.vertex, at.sum);
 }
 
-/* The scan leaves out the vertices that have no out-edges. */
+/* The scan leaves out the vertices that have no successor. */
 static bool retreat(mg_run *run, mg_brandes *s, hop h, hop after) {
   show_lanes(s, h, s->own, true);
   show_lanes(s, after, s->front, true);
   if (after.end > after.begin && !scan_hop(run, s, h, settle_rows)) return false;
   show_lanes(s, after, s->front, false);
   double nothing[MG_MOST_LANES];
-  for (size_t lane = 0; lane < MG_MOST_LANES; lane++) nothing[lane] = s->logarithms ? -INFINITY : 0;
+  clear_sums(s, nothing);
   for (size_t i = h.begin; i < h.end; i++)
     if (s->own[s->visits[i].vertex]) settle(s, s->visits[i].vertex, nothing);
   return true;
@@ -224,7 +296,6 @@ bool mg_brandes_search(mg_run *run, mg_brandes *s, const mg_vertex *sources, uin
   s->row_bits = mg_set_bits(run, s->rows);
   s->candidate_bits = mg_set_bits(run, s->candidates);
   if (!mg_running(run)) return false;
-  s->all = (uint32_t)((UINT64_C(1) << count) - 1);
   s->logarithms = false;
   for (s->visited = 0; s->visited < count; s->visited++) {
     s->visits[s->visited] = (mg_visit){sources[s->visited], 1U << s->visited};

@@ -7,15 +7,7 @@
 #ifndef MG_ALGOS_HELPERS_BRANDES_H
 #define MG_ALGOS_HELPERS_BRANDES_H
 
-#include "millgraph.h"
-
-enum { MG_MOST_LANES = 32 };
-
-/* The lanes that reach a vertex at one hop. A visit with no lanes separates two hops. */
-typedef struct {
-  mg_vertex vertex;
-  uint32_t lanes;
-} mg_visit;
+#include "lanes.h"
 
 typedef struct {
   mg_edges *in, *out;
@@ -29,9 +21,9 @@ typedef struct {
   uint32_t *front; /* the lanes of the hop that was done last */
   uint64_t *row_bits, *candidate_bits;
   double *numbers;
-  mg_visit *visits; /* hop after hop */
+  mg_visit *visits; /* the lanes that reach a vertex, hop after hop; one with none separates hops */
   size_t visited;
-  uint32_t all; /* the batch's lanes */
+  uint32_t alive; /* the lanes that `front` has at any vertex */
   bool logarithms;
 } mg_brandes;
 
