@@ -178,9 +178,10 @@ static void record_round(const mg_run *run, double began, const mg_pipeline_tota
 
 static void report_progress(const mg_run *run) {
   double rounds = (double)run->stats.rounds;
+  /* Rounded up, or a last round that is short would run at 100%. */
+  double total = run->progress > 0 ? ceil(rounds / run->progress - 1e-6) : 0;
   mg_error ignored; /* a stop is noticed where it can be saved */
-  (void)mg_advance(run->request.env, "run", "rounds", rounds,
-                   run->progress > 0 ? round(rounds / run->progress) : 0, &ignored);
+  (void)mg_advance(run->request.env, "run", "rounds", rounds, total, &ignored);
 }
 
 /* Returns whether another is needed. */

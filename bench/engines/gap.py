@@ -51,6 +51,8 @@ class Gap:
             if program == "pr":
                 sample.figures["rounds"] = done.number(r"^ *(\d+) +[\d.]+$") + 1
                 sample.figures["round"] = sample.seconds / sample.figures["rounds"]
+            if program == "bc":
+                sample.figures["a source"] = sample.seconds / int(flags[-1])
             return sample
 
         return Trial("GAP", f"{command} {graph}", run, lambda: self.converted(graph), slow)
@@ -82,6 +84,10 @@ class Gap:
             return exact(graph, triangles=done.number(r"^(\d+) triangles"))
 
         return self.kernel(graph, "tc", answer, tries=1, slow=True)
+
+    def betweenness(self, graph: Graph, sources: int) -> Trial:
+        """It draws its own sources, so its answers cannot be compared."""
+        return self.kernel(graph, f"bc -i {sources}", lambda done: {}, tries=1, slow=True)
 
     def from_text(self, graph: Graph, rounds: int) -> Trial:
         """The whole process. All but its kernel is its import, removing repeated edges included."""

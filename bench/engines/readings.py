@@ -29,6 +29,10 @@ def figures_of(report: Report, disk_rate: float) -> dict[str, float]:
     }
     if error := report.get("schedule", {}).get("model_error"):
         figures["model error"] = error
+    if "modularity" in report["result"]:
+        figures["modularity"] = report["result"]["modularity"]
+    if report["algorithm"] == "betweenness":
+        figures["a source"] = seconds / report["result"]["sources"]
     return figures
 
 

@@ -10,6 +10,7 @@ from harness.runner import Outcome
 
 Outcomes = Mapping[Trial, Outcome]
 TIMES = {"seconds", "round", "import", "bound", "disk time", "import an edge", "edge time"}
+TIMES |= {"a source"}
 
 
 @dataclass

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engines.acgraph import AcGraph
+from engines.communities import GveLeiden
 from engines.gap import Gap
 from engines.gridgraph import GridGraph
 from engines.millgraph import Job, Millgraph, job
@@ -25,6 +26,7 @@ class Stage:
     gap: Gap
     gridgraph: GridGraph
     acgraph: AcGraph
+    gve: GveLeiden
     real_graphs: list[Path]
     seed: int
     small: bool
