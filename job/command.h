@@ -140,7 +140,10 @@ typedef struct {
   mg_store_facts graph;
   mg_packed_caveats caveats; /* that the store keeps */
   bool imported;
+  bool import_kept; /* the import was stopped, and can be resumed */
   mg_update_figures update;
+  uint64_t updates;  /* that the store has had since its import */
+  double decay;      /* as mg_history_decay() gives it */
   const char *store; /* its path; NULL if it is temporary */
   bool planned;      /* `plan` is known */
   mg_plan plan;

@@ -1,4 +1,5 @@
 /* Gathers what a job has measured, for the summary, the report and the profile. */
+#include "job/history.h"
 #include "job/state.h"
 
 const mg_step_figures *mg_job_step_figures(mg_job *job, size_t index) {
@@ -52,6 +53,8 @@ const mg_figures *mg_job_figures(mg_job *job) {
   figures->caveats = job->store ? job->store->caveats : (mg_packed_caveats){0};
   figures->imported = job->imported;
   figures->update = job->update;
+  figures->updates = job->store ? mg_history_of(&job->store->origin).updates : 0;
+  figures->decay = job->store ? mg_history_decay(job->store) : 0;
   figures->store = job->store && *job->store_path ? job->store_path : NULL;
   figures->scratch = job->scratch;
   figures->import_time = job->import_time;

@@ -12,6 +12,7 @@
 #include "job/history.h"
 #include "job/phrases.h"
 #include "job/state.h"
+#include "job/work.h"
 
 /* A smaller input is imported again sooner than anyone would tidy up after it. */
 #define KEPT_FROM_BYTES (64 * MG_MIB)
@@ -70,6 +71,7 @@ static mg_status import_now(const opening *task, const mg_store_lock *lock, mg_e
   mg_status status = mg_import(&request, &env, &store, error);
   mg_caveats_free(&caveats);
   free((void *)request.origin.history);
+  job->figures.import_kept = status == MG_STOPPED && lock && mg_store_has_mark(job->store_path);
   MG_TRY(status);
   job->store = store;
   job->imported = true;
@@ -165,6 +167,7 @@ static mg_status open_kept(const opening *task, mg_error *error) {
       mg_notice(&job->env, "keeping the imported graph in %s for later jobs", job->store_path);
     status = import_now(task, &lock, error);
   }
+  if (!status) mg_work_drop_stale_views(job->store_path, job->store->facts.identity);
   mg_store_lock_release(&lock);
   return status;
 }

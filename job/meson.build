@@ -1,6 +1,7 @@
 sources += files(
   'archive.c',
   'checks.c',
+  'cleaning.c',
   'entries.c',
   'environment.c',
   'export.c',
@@ -21,6 +22,7 @@ sources += files(
   'option_table.c',
   'options.c',
   'outcome.c',
+  'outlook.c',
   'phrases.c',
   'plan.c',
   'plugin.c',
@@ -39,5 +41,6 @@ sources += files(
   'update.c',
   'values.c',
   'warnings.c',
+  'work.c',
 )
 deps += [cc.find_library('dl', required: false), dependency('jansson')]

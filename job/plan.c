@@ -62,6 +62,11 @@ static void put_disk(FILE *out, const mg_figures *figures) {
     (void)fputs("scratch     none for the run\n", out);
   }
   put_place(out, "checkpoint  ", figures->checkpoint, "none");
+  if (figures->run.resumed_from)
+    (void)fprintf(out, "            the job would resume after round %s\n",
+                  mg_count_text(figures->run.resumed_from).text);
+  else if (figures->run.checkpointed)
+    (void)fputs("            the job would resume with this algorithm's finished columns\n", out);
 }
 
 static void put_plan(FILE *out, const mg_figures *figures, const mg_pipeline_settings *given) {
@@ -95,6 +100,7 @@ void mg_plan_write(FILE *out, mg_job *job) {
     if (i) (void)fputc('\n', out);
     figures.algorithm = step->algorithm;
     figures.plan = step->plan;
+    figures.run = step->run;
     put_plan(out, &figures, &mg_job_settings(job)->pipeline);
   }
 }
@@ -104,12 +110,12 @@ void mg_plan_write_rank(FILE *out, mg_job *job) {
   for (size_t i = 0; (step = mg_job_step_figures(job, i)); i++) {
     const mg_plan *plan = &step->plan;
     if (!i && !plan->share.rank)
-      (void)fprintf(out, "\n%4s %13s %17s  %-13s %10s %10s %10s %10s\n", "rank", "vertices", "edges",
-                    "mode", "values", "reads", "network", "scratch");
+      (void)fprintf(out, "\n%4s %13s %17s  %-13s %10s %10s %10s %10s\n", "rank", "vertices",
+                    "edges", "mode", "values", "reads", "network", "scratch");
     (void)fprintf(out, "%4u %13s %17s  %-13s %10s %10s %10s %10s", plan->share.rank,
                   mg_count_text(plan->vertices).text, mg_count_text(plan->share.edges).text,
-                  mg_choice_text("run.mode", plan->mode).text, mg_size_text(plan->vertex_bytes).text,
-                  mg_size_text(plan->round_read_bytes).text,
+                  mg_choice_text("run.mode", plan->mode).text,
+                  mg_size_text(plan->vertex_bytes).text, mg_size_text(plan->round_read_bytes).text,
                   mg_size_text(plan->share.exchanged_bytes).text,
                   mg_size_text(plan->scratch_bytes).text);
     bool several = mg_job_step_figures(job, 1);

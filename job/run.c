@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "io/results/write.h"
 #include "job/ranks.h"
+#include "job/work.h"
 
 typedef enum { FOR_RESULTS, FOR_PLAN, FOR_TRIAL } purpose;
 
@@ -79,7 +80,7 @@ static mg_status choose_checkpoint_folder(mg_job *job, mg_error *error) {
   if (run->checkpoint) {
     job->figures.checkpoint = run->checkpoint;
   } else if (*job->work && !job->own_algorithm) {
-    MG_TRY(mg_path_join(job->checkpoint, job->work, "checkpoints", error));
+    MG_TRY(mg_path_join(job->checkpoint, job->work, MG_STORE_CHECKPOINTS, error));
     job->figures.checkpoint = job->checkpoint;
   } else if (run->checkpoint_every.given) {
     mg_notice(
@@ -106,7 +107,8 @@ static mg_status plan(mg_job *job, purpose goal, double time_limit, mg_error *er
   if (goal == FOR_RESULTS)
     MG_TRY(mg_ranks_open_graph(job, error));
   else
-    MG_TRY(mg_job_open_graph(job, goal == FOR_PLAN ? MG_MAY_IMPORT_FOR_PLAN : MG_MAY_IMPORT, error));
+    MG_TRY(
+        mg_job_open_graph(job, goal == FOR_PLAN ? MG_MAY_IMPORT_FOR_PLAN : MG_MAY_IMPORT, error));
   if (goal != FOR_RESULTS && !job->planned_ranks && job->settings.run.cluster)
     mg_notice(&job->env, "this is for one process alone; mgrun plan --ranks N plans for several");
   MG_TRY(check_vertices(job, error));
@@ -116,13 +118,15 @@ static mg_status plan(mg_job *job, purpose goal, double time_limit, mg_error *er
                            .settings = &job->run_settings,
                            .env = &job->env,
                            .work = *job->work ? job->work : NULL,
-                           .checkpoint = goal == FOR_RESULTS ? job->figures.checkpoint : NULL,
+                           .checkpoint = job->figures.checkpoint,
                            .recorder = goal == FOR_RESULTS ? job->recorder : NULL,
                            .time_limit = time_limit,
                            .rank = goal == FOR_RESULTS ? mg_job_rank(job) : job->planned_rank,
                            .ranks = rank_count(job, goal),
                            .cluster = goal == FOR_RESULTS ? job->cluster : NULL};
-  return mg_job_plan_steps(job, &common, error);
+  MG_TRY(mg_job_plan_steps(job, &common, error));
+  mg_job_look_ahead(job, goal != FOR_PLAN);
+  return MG_OK;
 }
 
 static mg_status execute(mg_job *job, purpose goal, const mg_pipeline_settings *pipeline,

@@ -205,13 +205,18 @@ void mg_saved_close(mg_saved_outcome *saved) {
 
 /* ---- The copy ---- */
 
+uint64_t mg_saved_identity(const mg_run_request *run) {
+  return XXH3_64bits_withSeed(LAYOUT, strlen(LAYOUT), run->identity);
+}
+
 static mg_checkpoint_spec spec_for(const mg_run_request *run, const uint64_t *bytes) {
-  return (mg_checkpoint_spec){.folder = run->checkpoint,
-                              .identity =
-                                  XXH3_64bits_withSeed(LAYOUT, strlen(LAYOUT), run->identity),
-                              .section_count = 1,
-                              .section_sizes = bytes,
-                              .env = run->env};
+  return (mg_checkpoint_spec){
+      .folder = run->checkpoint,
+      .identity = mg_saved_identity(run),
+      .label = mg_checkpoint_label_for(run->store->facts.identity, run->algorithm->name),
+      .section_count = 1,
+      .section_sizes = bytes,
+      .env = run->env};
 }
 
 /* Copies the file to the writer if there is one, and else the checkpoint to the file. */
@@ -260,5 +265,5 @@ mg_status mg_saved_restore(mg_saved_outcome *saved, const mg_run_request *run, m
 }
 
 void mg_saved_remove(const mg_run_request *run) {
-  mg_checkpoint_remove(run->checkpoint, spec_for(run, NULL).identity);
+  mg_checkpoint_remove(run->checkpoint, mg_saved_identity(run));
 }

@@ -36,6 +36,7 @@ void mg_saved_close(mg_saved_outcome *saved);
 
 /* The copy, by the folder and the identity of the step's run. If there is no sound one,
  * mg_saved_restore() leaves `saved` closed. */
+uint64_t mg_saved_identity(const mg_run_request *run);
 mg_status mg_saved_keep(const mg_saved_outcome *saved, const mg_run_request *run, mg_error *error);
 mg_status mg_saved_restore(mg_saved_outcome *saved, const mg_run_request *run, mg_error *error);
 void mg_saved_remove(const mg_run_request *run);

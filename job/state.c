@@ -17,6 +17,7 @@ void mg_job_release_run(mg_job *job) {
     step->run = NULL;
     step->keys = NULL;
   }
+  mg_file_close(&job->claims);
   job->running = NULL;
   job->finished = false;
 }

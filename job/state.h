@@ -64,6 +64,7 @@ struct mg_job {
   mg_outcome table;    /* the steps' columns and summaries together */
   bool finished;       /* the table is whole */
   char checkpoint[MG_PATH_MAX];
+  mg_file claims; /* for mg_work_claim() */
   mg_figures figures;
   struct {
     bool known;     /* it was a call of mg_job_run(), which has returned */
@@ -170,6 +171,12 @@ mg_status mg_job_make_table(mg_job *job, mg_error *error);
 mg_status mg_job_check_ranking(mg_job *job, mg_error *error);
 /* Those of output.vertices, as mg_vertices_of() gives them. */
 mg_status mg_job_find_vertices(mg_job *job, mg_vertex **vertices, size_t *count, mg_error *error);
+
+/* ---- outlook.c ---- */
+
+/* Once the steps are planned: says which start afresh beside another checkpoint. Then it claims
+ * their files if they `will_run`, and otherwise puts in their figures where they would resume. */
+void mg_job_look_ahead(mg_job *job, bool will_run);
 
 /* ---- steps.c ---- */
 

@@ -10,6 +10,7 @@
 #include "job/history.h"
 #include "job/phrases.h"
 #include "job/state.h"
+#include "job/work.h"
 
 /* Puts `store` in the open one's place, under the same path. */
 static void replace_store(mg_job *job, mg_store *store) {
@@ -183,6 +184,7 @@ static mg_status edit_kept(mg_job *job, const mg_edge_source *add, const mg_edge
   mg_status status = mg_store_open(job->store_path, &job->budget, &current, error);
   if (!status) replace_store(job, current);
   if (!status) status = edit(job, add, remove, &lock, error);
+  if (!status) mg_work_drop_stale_views(job->store_path, job->store->facts.identity);
   mg_store_lock_release(&lock);
   return status;
 }

@@ -134,16 +134,18 @@ static bool round_is_worth_finishing(const void *context) {
 static mg_status start_saver(mg_run *run, mg_error *error) {
   const mg_run_request *request = &run->request;
   if (!request->checkpoint || !request->algorithm->step) return MG_OK;
-  mg_saver_setup setup = {.folder = request->checkpoint,
-                          .identity = request->identity,
-                          .period = request->settings->run.checkpoint_every,
-                          .env = request->env,
-                          .device = run->device,
-                          .pipeline = run->dispatcher.pipeline,
-                          .values = run->values,
-                          .tape = run->kept_tape,
-                          .external = mg_is_external(&run->plan),
-                          .partition = partition_of(run)};
+  mg_saver_setup setup = {
+      .folder = request->checkpoint,
+      .identity = request->identity,
+      .label = mg_checkpoint_label_for(request->store->facts.identity, request->algorithm->name),
+      .period = request->settings->run.checkpoint_every,
+      .env = request->env,
+      .device = run->device,
+      .pipeline = run->dispatcher.pipeline,
+      .values = run->values,
+      .tape = run->kept_tape,
+      .external = mg_is_external(&run->plan),
+      .partition = partition_of(run)};
   MG_TRY(mg_saver_open(&setup, &run->saver, &run->stats.resumed_from, error));
   run->stats.rounds = run->stats.resumed_from;
   run->halt.worth_waiting = round_is_worth_finishing;

@@ -93,6 +93,22 @@ mg_status mg_store_place(const char *path, mg_place *place, mg_error *error) {
   return MG_OK;
 }
 
+bool mg_store_has_mark(const char *path) {
+  char mark[MG_PATH_MAX];
+  mg_error ignored;
+  return !mg_part_path(mark, path, MG_PART_MANIFEST, &(uint64_t){MG_KEPT_PARTS}, &ignored) &&
+         !access(mark, F_OK);
+}
+
+mg_status mg_refuse_non_store(const char *path, mg_error *error) {
+  if (mg_store_has_mark(path))
+    return mg_invalid(error,
+                      "%s is not a store yet, since its import has not finished. The command that "
+                      "began it resumes it, and mgrun clean deletes what it has kept.",
+                      path);
+  return mg_invalid(error, "%s is not a store. `mgrun import INPUT --store DIR` builds one.", path);
+}
+
 bool mg_kept_link_target(const char *store, const char *name, char target[MG_PATH_MAX]) {
   char path[MG_PATH_MAX];
   mg_error ignored;

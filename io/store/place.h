@@ -16,6 +16,10 @@ typedef enum {
 } mg_place;
 
 mg_status mg_store_place(const char *path, mg_place *place, mg_error *error);
+/* Whether an unfinished import has left a mark there to resume from. */
+bool mg_store_has_mark(const char *path);
+/* For a path that should have been a store. It is always MG_INVALID. */
+mg_status mg_refuse_non_store(const char *path, mg_error *error);
 
 /* Two locks, both of which die with their process. Readers need neither. A zeroed one is not held.
  */

@@ -135,9 +135,7 @@ mg_status mg_store_open(const char *path, mg_budget *budget, mg_store **store, m
   *store = NULL;
   mg_place place;
   MG_TRY(mg_store_place(path, &place, error));
-  if (place != MG_PLACE_STORE)
-    return mg_invalid(error, "%s is not a store. `mgrun import INPUT --store DIR` builds one.",
-                      path);
+  if (place != MG_PLACE_STORE) return mg_refuse_non_store(path, error);
   for (int attempt = 1;; attempt++) {
     mg_manifest *manifest;
     MG_TRY(mg_manifest_read(path, &manifest, error));

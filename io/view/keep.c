@@ -74,6 +74,7 @@ static mg_status build_in_scratch(const keeper *keep, mg_edge_set **view, mg_err
 static mg_status open_kept(const keeper *keep, mg_edge_set **view, mg_error *error) {
   mg_file_pair files;
   MG_TRY(mg_pair_open(&files, keep->finished, O_RDONLY, error));
+  (void)flock(files.plain.fd, LOCK_SH | LOCK_NB); /* so that mgrun clean leaves it */
   MG_TRY(adopt(keep, &files, view, error));
   (*view)->disposable = true;
   return MG_OK;

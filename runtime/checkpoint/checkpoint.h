@@ -4,6 +4,7 @@
 #define MG_RUNTIME_CHECKPOINT_CHECKPOINT_H
 
 #include "io/device/device.h"
+#include "runtime/checkpoint/label.h"
 
 /* Which checkpoint, and its shape. What it points to outlives the writer or the reader. */
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
   uint64_t *varying_size;
   const mg_env *env;
   mg_device *device; /* writes follow its `direct` and its emulated disk; NULL tries direct I/O */
+  mg_checkpoint_label label;
 } mg_checkpoint_spec;
 
 /* ---- Writing ---- */
@@ -65,7 +67,8 @@ typedef struct mg_checkpoint mg_checkpoint;
  * the drafts of killed jobs, so call it once before the first round. */
 mg_status mg_checkpoint_open(const mg_checkpoint_spec *spec, mg_checkpoint **checkpoint,
                              mg_error *error);
-/* The seal, which is never 0, lets another process open the very same without verifying it again. */
+/* The seal, which is never 0, lets another process open the very same without verifying it again.
+ */
 uint64_t mg_checkpoint_seal(const mg_checkpoint *checkpoint);
 mg_status mg_checkpoint_open_sealed(const mg_checkpoint_spec *spec, uint64_t seal,
                                     mg_checkpoint **checkpoint, mg_error *error);

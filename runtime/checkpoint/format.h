@@ -17,7 +17,8 @@ typedef struct {
   uint64_t layout;        /* a hash of the sections' sizes */
   uint64_t body_bytes;    /* all that follows this page */
   uint64_t body_checksum; /* mg_checkpoint_sum() of it */
-  char zeros[MG_PAGE - 64];
+  mg_checkpoint_label label;
+  char zeros[MG_PAGE - 64 - sizeof(mg_checkpoint_label)];
 } mg_checkpoint_header;
 _Static_assert(sizeof(mg_checkpoint_header) == MG_PAGE, "the header is one page");
 

@@ -142,3 +142,21 @@ void mg_checkpoint_close(mg_checkpoint *checkpoint) {
   mg_file_close(&checkpoint->file);
   free(checkpoint);
 }
+
+bool mg_checkpoint_peek(const char *path, mg_checkpoint_facts *facts) {
+  mg_file file;
+  mg_error ignored;
+  mg_checkpoint_header header;
+  bool sound = !mg_file_open(&file, path, O_RDONLY | O_NONBLOCK, &ignored) &&
+               !mg_file_read(&file, &header, sizeof header, 0, &ignored) &&
+               !memcmp(header.magic, MG_CHECKPOINT_MAGIC, sizeof header.magic) &&
+               header.checksum == mg_checkpoint_header_sum(&header) &&
+               header.version == MG_CHECKPOINT_VERSION;
+  mg_file_close(&file);
+  *facts = (mg_checkpoint_facts){0};
+  if (!sound) return false;
+  facts->identity = header.identity;
+  facts->round = header.round;
+  facts->label = mg_checkpoint_label_for(header.label.store, header.label.algorithm);
+  return true;
+}

@@ -43,8 +43,8 @@ static mg_status restore_section(mg_saver *saver, const mg_checkpoint *checkpoin
   const mg_partition *partition = section ? saver->setup.partition : NULL;
   uint64_t first = partition ? partition->plan->share.first * storage->size : 0;
   uint64_t own = partition ? partition->plan->vertices * storage->size : saver->sizes[section];
-  MG_TRY(
-      mg_checkpoint_read(checkpoint, section, first, storage->memory, storage->memory_bytes, error));
+  MG_TRY(mg_checkpoint_read(checkpoint, section, first, storage->memory, storage->memory_bytes,
+                            error));
   mg_storage_note_written(storage, 0, storage->memory_bytes);
   for (uint64_t at = storage->memory_bytes; at < own; at += COPY_BYTES) {
     size_t size = MG_MIN(COPY_BYTES, own - at);
@@ -87,7 +87,8 @@ mg_status mg_saver_open(const mg_saver_setup *setup, mg_saver **saver, uint64_t 
                                     .identity = setup->identity,
                                     .section_count = count,
                                     .env = setup->env,
-                                    .device = setup->device};
+                                    .device = setup->device,
+                                    .label = setup->label};
   made->period = setup->period.given ? (double)setup->period.value * 1e-6 : DEFAULT_PERIOD;
   made->last = mg_now();
   if (setup->external || setup->tape) MG_TRY(MG_TAKE(budget, made->copy, COPY_BYTES, what, error));

@@ -5,6 +5,7 @@
 #define MG_RUNTIME_CHECKPOINT_SAVER_H
 
 #include "io/results/tape.h"
+#include "runtime/checkpoint/label.h"
 #include "runtime/cluster/partition.h"
 #include "runtime/pipeline/pipeline.h"
 
@@ -14,6 +15,7 @@ typedef struct mg_saver mg_saver;
 typedef struct {
   const char *folder;
   uint64_t identity;
+  mg_checkpoint_label label;
   mg_optional period; /* run.checkpoint_every */
   const mg_env *env;
   mg_device *device;

@@ -20,7 +20,8 @@ struct mg_checkpoint_writer {
 
 static void choose_direct(mg_checkpoint_writer *writer) {
   mg_device *device = writer->spec.device;
-  if (!device || mg_device_direct(device)) writer->direct = mg_file_set_direct(&writer->draft, true);
+  if (!device || mg_device_direct(device))
+    writer->direct = mg_file_set_direct(&writer->draft, true);
 }
 
 mg_status mg_checkpoint_begin(const mg_checkpoint_spec *spec, uint64_t round,
@@ -129,7 +130,8 @@ static mg_status write_header(mg_checkpoint_writer *writer, mg_error *error) {
                                      .round = writer->round,
                                      .layout = mg_checkpoint_layout(spec),
                                      .body_bytes = atomic_load(&writer->body_bytes),
-                                     .body_checksum = atomic_load(&writer->body_checksum)};
+                                     .body_checksum = atomic_load(&writer->body_checksum),
+                                     .label = spec->label};
   if (sizeof header + header.body_bytes != mg_checkpoint_start(spec, spec->section_count))
     return mg_failed(error, 0, "%s lacks a piece, or has one twice", writer->draft.path);
   memcpy(header.magic, MG_CHECKPOINT_MAGIC, sizeof header.magic);

@@ -3,7 +3,7 @@ pytest_python = find_program('/usr/bin/python3', 'python3')
 cli_env = {'MGRUN': mgrun.full_path(), 'CC': ' '.join(cc.cmd_array()), 'PYTHONDONTWRITEBYTECODE': '1'}
 cli_suites = {
   'usage': [], 'job_files': [], 'generate': [], 'commands': [], 'docs': [], 'records': [],
-  'steps': [], 'warnings': [],
+  'steps': [], 'stores': [], 'warnings': [],
   'signals': ['concurrent'], 'memory': ['plain'], 'page': ['plain'], 'library_page': ['plain'],
   'inputs': ['plain'],
 }

@@ -87,6 +87,8 @@ void check_tidy(stage *at) {
   for (size_t i = 0; i < found.count; i++) {
     const tree_entry *entry = &found.entries[i];
     if (may_resume && (is_checkpoint(entry) || !strcmp(entry->name, "ck"))) continue;
+    bool kept = strstr(entry->name, "-00000000000000");
+    if (kept && at->status != MG_OK && at->plot->start == FINDS_IMPORT) continue;
     if (!is_known(at, entry->name))
       fail_msg("%s, %s: %s is left behind (%s)", at->plot->name, at->label, entry->name,
                at->box->error.message);

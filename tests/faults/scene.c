@@ -12,6 +12,7 @@
 #define VERTICES 2600 /* enough for several intervals in external mode */
 #define COMMON_KEYS "run.memory=16MiB run.threads=2 run.checkpoint=false pipeline.device=ssd"
 #define FROM_TEXT "graph.store=" SCENE_STORE " graph.shard_edges=1024 graph.input="
+#define RESUMABLE FROM_TEXT "../*.csv run.checkpoint=ck run.checkpoint_every=0s "
 #define FROM_STORE "graph.input=" SCENE_STORE " "
 #define PAGERANK "algorithm.name=pagerank algorithm.iterations=3 "
 #define CHECKPOINTS "run.checkpoint=ck run.checkpoint_every=0s pipeline.cache=off "
@@ -20,6 +21,10 @@ const scene scenes[] = {
     {"first import", FINDS_NO_STORE, "out.tsv", FROM_TEXT "../new.txt algorithm.name=wcc"},
     {"import over a store", FINDS_OLD_STORE, "out.csv",
      FROM_TEXT "../names.csv algorithm.name=wcc"},
+    {"resumable import", FINDS_OLD_STORE, "out.tsv", RESUMABLE "algorithm.name=wcc"},
+    {"import that resumes", FINDS_IMPORT, "out.tsv", RESUMABLE "algorithm.name=wcc"},
+    {"gained file", FINDS_OLD_STORE, "out.tsv", FROM_TEXT "../*.txt algorithm.name=degree"},
+    {"update", FINDS_STORE_TO_UPDATE, "out.tsv", FROM_STORE "algorithm.name=degree"},
     {"temporary store", FINDS_NO_STORE, "out.tsv.gz",
      "graph.input=../old.txt.zst algorithm.name=bfs algorithm.source=0"},
     {"semi-external, io_uring", FINDS_STORE, "out.tsv",
@@ -55,15 +60,30 @@ static mg_status set_keys(mg_job *job, const char *keys, mg_error *error) {
 
 static mg_job *running;
 
+static const char *stopping_phase;
+
+static void stop_in_phase(void *context, const char *phase, const char *unit, double done,
+                          double total) {
+  (void)context, (void)unit, (void)done, (void)total;
+  if (stopping_phase && !strcmp(phase, stopping_phase)) mg_job_stop(running);
+}
+
+static mg_status update(mg_error *error) {
+  mg_edge_source add = {sizeof add, (const char *[]){"../more.csv"}, 1};
+  mg_edge_source remove = {sizeof remove, (const char *[]){"../gone"}, 1};
+  return mg_job_update(running, &add, &remove, error);
+}
+
 static mg_status perform(stage *at, const char *keys, const char *more, bool only_import) {
   mg_error *error = &at->box->error;
   MG_TRY(mg_job_new(&running, error));
-  mg_observer observer = {sizeof observer, at->box->env.notice, NULL, at->box};
+  mg_observer observer = {sizeof observer, at->box->env.notice, stop_in_phase, at->box};
   mg_status status = mg_job_observe(running, &observer, error);
   if (!status) status = mg_job_set(running, "output.path", at->plot->output, error);
   if (!status) status = set_keys(running, COMMON_KEYS, error);
   if (!status) status = set_keys(running, keys, error);
   if (!status) status = set_keys(running, more, error);
+  if (!status && !only_import && at->plot->start == FINDS_STORE_TO_UPDATE) status = update(error);
   if (!status)
     status = only_import ? mg_job_open(running, NULL, error) : mg_job_run(running, error);
   at->stats = mg_job_figures(running)->run;
@@ -133,12 +153,20 @@ static void leave_a_checkpoint(stage *at) {
   expect(at, !"a stopped job leaves a checkpoint");
 }
 
+static void leave_an_import(stage *at) {
+  stopping_phase = "sorting edges";
+  expect(at, perform(at, at->plot->keys, "", true) == MG_STOPPED);
+  stopping_phase = NULL;
+}
+
 static void prepare(stage *at) {
   assert_int_equal(chdir(at->box->folder), 0);
   write_graph("old.txt", "", ' ', 200);
   write_compressed(at->box, "old.txt", "old.txt.zst");
   write_graph("new.txt", "", ' ', 4000);
   write_graph("names.csv", "user-", ',', 1500);
+  write_graph("more.csv", "user-", ',', 100);
+  write_graph("gone", "", ' ', 4000);
   assert_int_equal(mkdir("live", 0777) || chdir("live") || mkdir("tmp", 0777), 0);
   char temporary[MG_PATH_MAX];
   assert_ok(at->box, mg_path_join(temporary, at->box->folder, "live/tmp", &at->box->error));
@@ -146,7 +174,10 @@ static void prepare(stage *at) {
 
   scene_start start = at->plot->start;
   const char *import = start == FINDS_OLD_STORE ? FROM_TEXT "../old.txt" : FROM_TEXT "../new.txt";
-  if (start != FINDS_NO_STORE) assert_ok(at->box, perform(at, import, "", true));
+  if (start == FINDS_IMPORT)
+    leave_an_import(at);
+  else if (start != FINDS_NO_STORE)
+    assert_ok(at->box, perform(at, import, "", true));
   if (start == FINDS_CHECKPOINT) leave_a_checkpoint(at);
   FILE *result = fopen(at->plot->output, "we");
   assert_true(result && fputs("the earlier result\n", result) >= 0 && fclose(result) == 0);
@@ -163,6 +194,7 @@ stage *stage_open(sandbox *box, const scene *plot) {
   expect(at, stage_run(at, "", (fault_plan){0}) == MG_OK);
   expect(at, at->stats.resumed_from == at->round_before);
   expect(at, (at->round_before > 0) == (plot->start == FINDS_CHECKPOINT));
+  expect(at, !strstr(box->notices, "resuming an earlier import") == (plot->start != FINDS_IMPORT));
   tree_load(&at->after, ".");
   at->edges_after = stored_edges(at);
   expect(at, !tree_find(&at->after, "ck"));

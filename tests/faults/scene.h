@@ -12,7 +12,9 @@
 
 typedef enum {
   FINDS_NO_STORE,
-  FINDS_OLD_STORE, /* of another graph */
+  FINDS_OLD_STORE,       /* of another graph */
+  FINDS_IMPORT,          /* of its own input, stopped once the ids were numbered */
+  FINDS_STORE_TO_UPDATE, /* which it does before its algorithm */
   FINDS_STORE,
   FINDS_CHECKPOINT /* and the store */
 } scene_start;

@@ -9,18 +9,19 @@
 #include "job/options.h"
 #include "job/spelling.h"
 
-#define WORKING (MG_FOR_JOB | MG_FOR_IMPORT)
+#define IMPORTING (MG_FOR_JOB | MG_FOR_IMPORT)
+#define WORKING (IMPORTING | MG_FOR_UPDATE)
 
 static const mg_flag flags[] = {
     {"--set", NULL, "KEY=VALUE", MG_FOR_KEYS, NULL, NULL, "set any job key; wins over the file"},
-    {"--output", "-o", "FILE", MG_FOR_JOB | MG_FOR_GENERATE, "output.path", NULL,
+    {"--output", "-o", "FILE", MG_FOR_JOB | MG_FOR_EXPORT | MG_FOR_GENERATE, "output.path", NULL,
      "write there, not to standard output"},
     {"--top", NULL, "N", MG_FOR_JOB, "output.top", NULL, "keep only the N best rows"},
     {"--vertex", NULL, "ID", MG_FOR_JOB, "output.vertices", NULL, "keep this row; may be repeated",
      .adds = true},
     {"--report", NULL, "FILE", WORKING, "output.report", NULL, "write the JSON report"},
     {"--profile", NULL, "FILE", WORKING, "output.profile", NULL, "write the HTML profile"},
-    {"--store", NULL, "DIR", WORKING, "graph.store", NULL, "keep the imported graph there"},
+    {"--store", NULL, "DIR", IMPORTING, "graph.store", NULL, "keep the imported graph there"},
     {"--memory", NULL, "SIZE", MG_FOR_KEYS, "run.memory", NULL, "cap the peak memory, as in 2GiB"},
     {"--threads", NULL, "N", MG_FOR_KEYS | MG_FOR_GENERATE, "run.threads", NULL,
      "compute on N threads"},
@@ -29,10 +30,16 @@ static const mg_flag flags[] = {
     {"--undirected", NULL, NULL, WORKING, "graph.directed", "false", "ignore the edges' direction"},
     {"--where", NULL, "TEST", WORKING, "graph.where", NULL,
      "keep only such rows, as in 'year >= 2020'", .adds = true},
-    {"--strict", NULL, NULL, WORKING, "run.strict", "true", "make a warning an error"},
-    {"--mpi", NULL, NULL, MG_FOR_JOB, "run.cluster", "mpi", "run across the ranks of mpirun or srun"},
+    {"--strict", NULL, NULL, WORKING | MG_FOR_EXPORT, "run.strict", "true",
+     "make a warning an error"},
+    {"--mpi", NULL, NULL, MG_FOR_JOB, "run.cluster", "mpi",
+     "run across the ranks of mpirun or srun"},
     {"--ranks", NULL, "N", MG_FOR_PLAN, NULL, NULL, "plan: for N ranks, without launching them"},
-    {"--json", NULL, NULL, MG_FOR_INFO, NULL, NULL, "print the report's graph object"},
+    {"--add", NULL, "INPUT", MG_FOR_UPDATE, NULL, NULL, "add these edges; may be repeated"},
+    {"--remove", NULL, "INPUT", MG_FOR_UPDATE, NULL, NULL, "first remove these; may be repeated"},
+    {"--keep", NULL, "FILE", MG_FOR_EXPORT, NULL, NULL, "only the edges between the ids in it"},
+    {"--checkpoints", NULL, NULL, MG_FOR_CLEAN, NULL, NULL, "delete checkpoints too"},
+    {"--json", NULL, NULL, MG_FOR_INFO, NULL, NULL, "print the report's graph object, with work"},
     {"--scale", NULL, "N", MG_FOR_KRON, NULL, NULL, "kron: 2^N ids (20)"},
     {"--edge-factor", NULL, "N", MG_FOR_KRON, NULL, NULL, "kron: N edges an id (16)"},
     {"--side", NULL, "N", MG_FOR_ROAD, NULL, NULL, "road: N by N crossings (1024)"},

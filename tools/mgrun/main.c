@@ -14,6 +14,8 @@ static mg_command_body *const bodies[] = {
     [MG_COMMAND_TUNE] = mg_command_tune,         [MG_COMMAND_IMPORT] = mg_command_import,
     [MG_COMMAND_INFO] = mg_command_info,         [MG_COMMAND_VERIFY] = mg_command_verify,
     [MG_COMMAND_GENERATE] = mg_command_generate, [MG_COMMAND_HELP] = mg_command_help,
+    [MG_COMMAND_UPDATE] = mg_command_update,     [MG_COMMAND_EXPORT] = mg_command_export,
+    [MG_COMMAND_CLEAN] = mg_command_clean,
 };
 
 static mg_status dispatch(mg_arguments *arguments, mg_error *error) {

@@ -25,7 +25,7 @@ mgrun_sources = mgrun_verdict_sources + mgrun_model_sources + [page_assets] + fi
   'arguments.c', 'commands.c',
   'console.c', 'generate/generate.c', 'help.c', 'inspect.c', 'job_file.c', 'keys.c',
   'main.c', 'profile/page.c', 'profile/trace.c', 'progress.c', 'ranks.c', 'records.c',
-  'run.c', 'session.c', 'summary.c', 'tune.c', 'watcher.c')
+  'run.c', 'session.c', 'summary.c', 'tune.c', 'update.c', 'watcher.c')
 mgrun_deps = [plugin_host_dep,
   declare_dependency(link_with: toml_bridge, compile_args: '-DMG_SANITIZED=@0@'.format(sanitized.to_int()))]
 mgrun_link_args = []

@@ -7,8 +7,8 @@
 #include "tools/mgrun/records.h"
 #include "tools/mgrun/summary.h"
 
-static mg_status conclude(const mg_session *session, mg_status status,
-                          void (*summarise)(const mg_session *), mg_error *error) {
+mg_status mg_conclude(const mg_session *session, mg_status status,
+                      void (*summarise)(const mg_session *), mg_error *error) {
   mg_progress_clear();
   status = mg_records_write(session, status, error);
   if (status == MG_STOPPED) mg_summarise_stop(session);
@@ -22,7 +22,7 @@ static mg_status run(mg_session *session, mg_error *error) {
   if (leads) MG_TRY(mg_records_check(session, true, error));
   session->ran = true;
   mg_status status = mg_job_run(session->job, error);
-  return leads ? conclude(session, status, mg_summarise_run, error) : status;
+  return leads ? mg_conclude(session, status, mg_summarise_run, error) : status;
 }
 
 mg_status mg_command_run(const mg_arguments *arguments, mg_error *error) {
@@ -48,14 +48,18 @@ static mg_status refuse_import(mg_error *error) {
 
 static mg_status import(mg_session *session, mg_error *error) {
   if (!mg_job_settings(session->job)->graph.store) return refuse_import(error);
+  if (mg_job_settings(session->job)->run.checkpoint)
+    return mg_invalid(error, "an import keeps its progress in the store and in run.scratch, so "
+                             "run.checkpoint can only be false here.");
   MG_TRY(mg_records_check(session, false, error));
-  return conclude(session, mg_job_open(session->job, NULL, error), mg_summarise_import, error);
+  return mg_conclude(session, mg_job_open(session->job, NULL, error), mg_summarise_import, error);
 }
 
 mg_status mg_command_import(const mg_arguments *arguments, mg_error *error) {
-  static const char *const allowed[] = {
-      "graph.",     "run.memory",    "run.threads",  "pipeline.direct", "run.simd", "run.scratch",
-      "run.strict", "output.report", "output.trace", "output.profile",  NULL};
+  static const char *const allowed[] = {"graph.",          "run.memory",     "run.threads",
+                                        "pipeline.direct", "run.simd",       "run.scratch",
+                                        "run.strict",      "output.report",  "output.trace",
+                                        "output.profile",  "run.checkpoint", NULL};
   if (!arguments->word_count) return refuse_import(error);
   return mg_with_graph(arguments, "import", allowed, import, error);
 }

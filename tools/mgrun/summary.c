@@ -63,8 +63,9 @@ static void say_costs(const mg_figures *figures) {
   if (figures->run.view_time >= SHORTEST_VIEW_SHOWN)
     (void)snprintf(views, sizeof views, ", views %s", mg_time_text(figures->run.view_time).text);
   mg_say(MG_TONE_PLAIN, "  time     %s %s%s, run %s, output %s",
-         figures->imported ? "import" : "open", mg_time_text(figures->import_time).text, views,
-         mg_time_text(figures->run.run_time).text, mg_time_text(figures->output_time).text);
+         figures->imported ? "import" : (figures->update.done ? "update" : "open"),
+         mg_time_text(figures->import_time).text, views, mg_time_text(figures->run.run_time).text,
+         mg_time_text(figures->output_time).text);
   mg_say(MG_TONE_PLAIN, "  memory   peak %s of %s, %s; %s read, %s written",
          mg_size_text(mg_host_peak_rss(NULL)).text, mg_size_text(figures->memory).text,
          mg_choice_text("run.mode", figures->plan.mode).text,
@@ -133,12 +134,19 @@ void mg_summarise_run(const mg_session *session) {
 void mg_summarise_import(const mg_session *session) {
   const mg_figures *figures = mg_job_figures(session->job);
   const mg_store_facts *graph = &figures->graph;
-  const char *store = mg_job_settings(session->job)->graph.store;
-  if (figures->imported)
-    mg_say(MG_TONE_STRONG, "%s: imported in %s%s", store,
+  const char *store = figures->store;
+  const mg_update_figures *update = &figures->update;
+  if (figures->imported || update->done)
+    mg_say(MG_TONE_STRONG, "%s: %s in %s%s", store, update->done ? "updated" : "imported",
            mg_time_text(mg_now() - session->start).text, warnings_text(session->job).text);
   else
     mg_say(MG_TONE_STRONG, "%s: already up to date%s", store, warnings_text(session->job).text);
+  if (update->done)
+    mg_say(MG_TONE_PLAIN, "  change   %s edge%s removed, %s added, %s merged; %s new %s",
+           mg_count_text(update->removed).text, mg_plural(update->removed),
+           mg_count_text(update->added).text, mg_count_text(update->merged).text,
+           mg_count_text(update->new_vertices).text,
+           update->new_vertices == 1 ? "vertex" : "vertices");
   mg_say(MG_TONE_PLAIN, "  graph    %s", mg_graph_text(graph).text);
   mg_say(MG_TONE_PLAIN, "  size     %s, %.2f bytes an edge", mg_size_text(graph->bytes).text,
          (double)graph->bytes / (double)MG_MAX(graph->edges, 1));
@@ -152,6 +160,7 @@ void mg_summarise_stop(const mg_session *session) {
   const char *name = number == SIGINT ? "SIGINT" : (number == SIGHUP ? "SIGHUP" : "SIGTERM");
   const char *next = "The same command starts again.";
   if (figures->opened && figures->store) next = "The same command starts again from the store.";
+  if (figures->import_kept) next = "The same command resumes the import.";
   if (figures->checkpoint && (figures->run.checkpointed || figures->run.resumed_from))
     mg_say(MG_TONE_ANSWER,
            "stopped by %s after %s round%s. Run the same command to resume from the checkpoint in "
@@ -159,7 +168,8 @@ void mg_summarise_stop(const mg_session *session) {
            name, mg_count_text(figures->run.rounds).text, mg_plural(figures->run.rounds),
            figures->checkpoint);
   else
-    mg_say(MG_TONE_ANSWER, "stopped by %s, with no checkpoint. %s%s", name, next,
+    mg_say(MG_TONE_ANSWER, "stopped by %s%s. %s%s", name,
+           figures->import_kept ? "" : ", with no checkpoint", next,
            figures->run.rounds && !figures->checkpoint
                ? " Set run.checkpoint to a folder to be able to resume."
                : "");
