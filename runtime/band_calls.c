@@ -94,7 +94,7 @@ mg_mailbox *mg_mailbox_new(mg_run *run, size_t message_size, uint32_t width, siz
                           .mail = (band_mail *)(bytes + FIXED_BYTES),
                           .trays = bytes + FIXED_BYTES + bands * sizeof(band_mail),
                           .writer = {.buffer = bytes + MG_PAGE}};
-  mg_spill_open(&mailbox->spill, run->request.env, 0, EXTENT_BYTES);
+  mg_spill_open(&mailbox->spill, run->request.env, 0, EXTENT_BYTES, EXTENT_BYTES);
   return run->mailboxes = mailbox;
 }
 

@@ -212,8 +212,8 @@ static mg_status transpose_out_edges(mg_edge_stream *stream, size_t memory, mg_e
 static mg_status write_sets(mg_edge_stream *stream, mg_error *error) {
   mg_importer *import = stream->import;
   const mg_env *env = &import->env;
-  size_t memory =
-      mg_budget_room(env->budget) + mg_order_bytes(&import->order) + import->spool.spill.arena_size;
+  size_t memory = mg_budget_room(env->budget) + mg_order_bytes(&import->order) +
+                  mg_spill_bytes(&import->spool.spill);
   stream->writer_memory = MG_MAX(env->threads * MG_WRITER_WORKER_BYTES,
                                  MG_MIN(env->threads * mg_segment_bytes(import), memory / 8));
   memory -= MG_MIN(memory, stream->writer_memory + env->threads * MG_EMIT_THREAD_BYTES);

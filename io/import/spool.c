@@ -17,7 +17,7 @@ typedef struct {
 _Static_assert(sizeof(reader) + MG_PAGE <= MG_SPOOL_READER_BYTES, "a reader's memory is planned");
 
 mg_status mg_spool_open(mg_spool *spool, const mg_env *env, size_t memory, mg_error *error) {
-  mg_spill_open(&spool->spill, env, memory, EXTENT_BYTES);
+  mg_spill_open(&spool->spill, env, memory, EXTENT_BYTES, sizeof(((reader *)0)->stored));
   spool->writer_count = env->threads;
   MG_TRY(MG_TAKE(env->budget, spool->writers, spool->writer_count, "the import", error));
   MG_TRY(MG_TAKE(env->budget, spool->buffers, spool->writer_count * EXTENT_BYTES, "the import",

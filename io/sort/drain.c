@@ -212,7 +212,7 @@ static mg_status read_same_key(mg_sort *sort, mg_error *error) {
   size_t count = mg_bucket_unpack(sort->env->simd, body, sort->options.words, records);
   if (sort->options.unique) {
     count = 1;
-    sort->same_key = (mg_bundle){0};
+    mg_spill_pass_over(&sort->spill, &sort->same_key);
   }
   sort->spans[sort->span_count++] = (mg_sort_span){records, count};
   return MG_OK;

@@ -99,7 +99,7 @@ static mg_status open_spill(mg_sort *sort, size_t extent, mg_spill_mark mark, mg
   MG_TRY(MG_TAKE(budget, sort->dealers, sort->dealer_count, "sorting", error));
   size_t chunk = MG_MIN(extent / 4, MOST_CHUNK_BYTES) / sort->record_bytes;
   sort->read_bytes = mg_round_up(mg_bucket_chunk_bytes(chunk, sort->options.words), 64);
-  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
+  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent, sort->read_bytes);
   if (sort->options.kept) return mg_spill_keep(&sort->spill, sort->options.kept, mark, error);
   sort->spill.files = mg_spill_files_move(&sort->used_files);
   return MG_OK;

@@ -5,11 +5,19 @@
 
 #include "base/parallel.h"
 
-void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent) {
+/* The buffers for direct I/O are had only where they take at most this part of the memory. */
+#define DISK_SHARE 2
+
+void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent,
+                   size_t largest) {
   *spill = (mg_spill){.env = env, .extent = extent};
   pthread_mutex_init(&spill->lock, NULL);
-  /* An arena that cannot be had costs only speed. */
-  size_t size = mg_round_down(memory, extent);
+  /* Memory that cannot be had costs only speed. */
+  size_t buffers = mg_spill_disk_bytes(env, extent, largest);
+  if (env->direct != MG_NO && buffers <= memory / DISK_SHARE)
+    spill->disk = mg_spill_disk_open(env, extent, largest);
+  spill->disk_bytes = spill->disk ? buffers : 0;
+  size_t size = mg_round_down(memory - spill->disk_bytes, extent);
   mg_error ignored;
   spill->arena = size ? mg_take(env->budget, size, "temporary data", &ignored) : NULL;
   spill->arena_size = spill->arena ? size : 0;
@@ -27,6 +35,7 @@ void mg_spill_files_close(mg_spill_files *files) {
 
 void mg_spill_close(mg_spill *spill) {
   if (!spill->env) return;
+  mg_spill_disk_close(spill->disk);
   mg_give(spill->env->budget, spill->arena, spill->arena_size);
   mg_spill_files_close(&spill->files);
   pthread_mutex_destroy(&spill->lock);
@@ -34,49 +43,70 @@ void mg_spill_close(mg_spill *spill) {
 }
 
 typedef struct {
-  const mg_file *file;
+  size_t file;
   uint64_t offset;
 } place;
 
 static place locate(const mg_spill *spill, uint64_t at) {
-  const mg_spill_files *files = spill->kept ? spill->kept : &spill->files;
   uint64_t number = (spill->kept ? at : at - spill->arena_size) / spill->extent;
-  return (place){&files->file[number % MG_SPILL_FILES],
+  return (place){number % MG_SPILL_FILES,
                  number / MG_SPILL_FILES * spill->extent + at % spill->extent};
 }
 
+/* The file may have served another spill, in the other way. */
+static mg_status use_file(mg_spill *spill, size_t number, const mg_file *file, mg_error *error) {
+  bool direct = false;
+  if (spill->disk) MG_TRY(mg_spill_disk_add_file(spill->disk, file, &direct, error));
+  spill->direct = direct;
+  (void)mg_file_set_direct(file, direct);
+  spill->used[number] = *file;
+  return MG_OK;
+}
+
+static mg_status need_file(mg_spill *spill, size_t number, mg_error *error) {
+  mg_file *file = &spill->files.file[number];
+  if (spill->used[number].path) return MG_OK;
+  if (!file->path) MG_TRY(mg_file_scratch(file, spill->env, error));
+  return use_file(spill, number, file, error);
+}
+
 static mg_status begin_extent(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
-  mg_status status = MG_OK;
   pthread_mutex_lock(&spill->lock);
   writer->at = spill->end;
   spill->end += spill->extent;
   bool in_memory = writer->at < spill->arena_size;
-  if (!in_memory && !spill->kept) {
-    mg_file *file = &spill->files.file[locate(spill, writer->at).file - spill->files.file];
-    if (!file->path) status = mg_file_scratch(file, spill->env, error);
-  }
+  mg_status status = in_memory ? MG_OK : need_file(spill, locate(spill, writer->at).file, error);
   pthread_mutex_unlock(&spill->lock);
   if (status == MG_OK) writer->to = in_memory ? spill->arena + writer->at : writer->buffer;
   return status;
 }
 
-mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
-  const uint8_t *bytes = writer->to;
+static mg_status end_extent(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
+  uint8_t *bytes = writer->to;
+  bool in_memory = writer->at < spill->arena_size;
   /* Whole pages, so that the kernel need not read what they held before. */
   size_t used = spill->keeping ? spill->extent : mg_round_up(writer->used, MG_PAGE);
   writer->to = NULL;
   writer->used = 0;
-  if (!bytes || (writer->at < spill->arena_size && !spill->keeping)) return MG_OK;
+  if (!bytes || (in_memory && !spill->keeping)) return MG_OK;
   if (spill->keeping)
     atomic_fetch_add(&spill->digest, XXH3_64bits_withSeed(bytes, used, writer->at));
   place where = locate(spill, writer->at);
-  return mg_file_write(where.file, bytes, used, where.offset, error);
+  const mg_file *file = &spill->used[where.file];
+  if (!spill->direct) return mg_file_write(file, bytes, used, where.offset, error);
+  mg_request request = {.file = file, .bytes = bytes, .offset = where.offset, .size = used};
+  return mg_spill_disk_write(spill->disk, request, !in_memory, error);
+}
+
+mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *error) {
+  MG_TRY(end_extent(spill, writer, error));
+  return spill->direct ? mg_spill_disk_wait(spill->disk, error) : MG_OK;
 }
 
 mg_status mg_spill_append(mg_spill *spill, mg_spill_writer *writer, mg_link *chain, size_t size,
                           void **body, mg_error *error) {
   size_t whole = mg_chunk_bytes(size);
-  if (writer->used + whole > spill->extent) MG_TRY(mg_spill_flush(spill, writer, error));
+  if (writer->used + whole > spill->extent) MG_TRY(end_extent(spill, writer, error));
   if (!writer->to) MG_TRY(begin_extent(spill, writer, error));
   pthread_mutex_lock(&spill->lock);
   mg_link before = *chain;
@@ -89,38 +119,72 @@ mg_status mg_spill_append(mg_spill *spill, mg_spill_writer *writer, mg_link *cha
   return MG_OK;
 }
 
-static void will_read(const mg_spill *spill, mg_link link) {
-  if (!link.size || link.at < spill->arena_size) return;
+/* ---- Reading ---- */
+
+static mg_status ask(const mg_spill *spill, mg_bundle *bundle, size_t chain, mg_error *error) {
+  mg_link link = bundle->chains[chain];
+  if (!link.size || link.at < spill->arena_size) return MG_OK;
   place where = locate(spill, link.at);
-  mg_file_will_read(where.file, where.offset, link.size);
+  if (!spill->direct) {
+    mg_file_will_read(&spill->used[where.file], where.offset, link.size);
+    return MG_OK;
+  }
+  if (!bundle->reader) MG_TRY(mg_spill_disk_lend(spill->disk, &bundle->reader, error));
+  mg_read_ahead_ask(mg_spill_disk_reader(spill->disk, bundle->reader), chain,
+                    &spill->used[where.file], where.offset, link.size);
+  return MG_OK;
+}
+
+static mg_status take(const mg_spill *spill, const mg_bundle *bundle, size_t chain, void *buffer,
+                      mg_error *error) {
+  mg_link link = bundle->chains[chain];
+  place where = locate(spill, link.at);
+  if (!spill->direct)
+    return mg_file_read(&spill->used[where.file], buffer, link.size, where.offset, error);
+  const void *bytes;
+  MG_TRY(
+      mg_read_ahead_take(mg_spill_disk_reader(spill->disk, bundle->reader), chain, &bytes, error));
+  memcpy(buffer, bytes, link.size);
+  return MG_OK;
+}
+
+void mg_spill_pass_over(const mg_spill *spill, mg_bundle *bundle) {
+  if (bundle->reader) mg_spill_disk_take_back(spill->disk, bundle->reader);
+  *bundle = (mg_bundle){0};
 }
 
 /* The chains are read in turn, so each chunk was asked for a whole turn before it is needed. */
-mg_status mg_spill_read(const mg_spill *spill, mg_bundle *bundle, void *buffer, const void **body,
-                        mg_error *error) {
+static mg_status read_next(const mg_spill *spill, mg_bundle *bundle, void *buffer,
+                           const void **body, mg_error *error) {
   for (size_t i = 0; !bundle->being_read && i < MG_BUNDLE_CHAINS; i++)
-    will_read(spill, bundle->chains[(bundle->turn + i) % MG_BUNDLE_CHAINS]);
+    MG_TRY(ask(spill, bundle, (bundle->turn + i) % MG_BUNDLE_CHAINS, error));
   bundle->being_read = true;
   while (!bundle->chains[bundle->turn % MG_BUNDLE_CHAINS].size) bundle->turn++;
-  mg_link *link = &bundle->chains[bundle->turn++ % MG_BUNDLE_CHAINS];
+  size_t chain = bundle->turn++ % MG_BUNDLE_CHAINS;
+  mg_link *link = &bundle->chains[chain];
   const uint8_t *chunk = buffer;
-  if (link->at < spill->arena_size) {
+  if (link->at < spill->arena_size)
     chunk = spill->arena + link->at;
-  } else {
-    place where = locate(spill, link->at);
-    MG_TRY(mg_file_read(where.file, buffer, link->size, where.offset, error));
-  }
+  else
+    MG_TRY(take(spill, bundle, chain, buffer, error));
   memcpy(link, chunk, sizeof *link);
   *body = chunk + sizeof *link;
-  will_read(spill, *link);
-  return MG_OK;
+  return ask(spill, bundle, chain, error);
+}
+
+/* A failure empties the bundle, which other threads may be reading too. */
+mg_status mg_spill_read(const mg_spill *spill, mg_bundle *bundle, void *buffer, const void **body,
+                        mg_error *error) {
+  mg_status status = read_next(spill, bundle, buffer, body, error);
+  if (status != MG_OK || mg_bundle_is_empty(bundle)) mg_spill_pass_over(spill, bundle);
+  return status;
 }
 
 /* ---- Kept spills. Their extents are written whole, and the digest is the sum of their hashes. */
 
 static mg_status read_extent(const mg_spill *spill, uint64_t at, void *bytes, mg_error *error) {
   place where = locate(spill, at);
-  return mg_file_read(where.file, bytes, spill->extent, where.offset, error);
+  return mg_file_read(&spill->kept->file[where.file], bytes, spill->extent, where.offset, error);
 }
 
 mg_status mg_spill_keep(mg_spill *spill, const mg_spill_files *files, mg_spill_mark mark,
@@ -129,6 +193,7 @@ mg_status mg_spill_keep(mg_spill *spill, const mg_spill_files *files, mg_spill_m
   spill->keeping = true;
   spill->end = mark.end;
   spill->digest = mark.digest;
+  for (size_t i = 0; i < MG_SPILL_FILES; i++) MG_TRY(use_file(spill, i, &files->file[i], error));
   for (uint64_t at = 0; at < MG_MIN(mark.end, spill->arena_size); at += spill->extent)
     MG_TRY(read_extent(spill, at, spill->arena + at, error));
   return MG_OK;

@@ -9,7 +9,7 @@
 #include <pthread.h>
 
 #include "base/env.h"
-#include "base/file.h"
+#include "io/sort/spill_disk.h"
 
 /* Writes to one file take turns in the kernel, so the extents are dealt over a few. */
 #define MG_SPILL_FILES 4
@@ -25,7 +25,7 @@ typedef struct {
   uint64_t at, size;
 } mg_link;
 
-#define MG_BUNDLE_CHAINS 8
+#define MG_BUNDLE_CHAINS MG_READS_AHEAD
 
 /* Chunks whose order does not matter. A chain shows only its next chunk, so they are spread over
  * several, and the disk can work on as many at once. It starts zeroed. Read a copy to keep it. */
@@ -33,6 +33,7 @@ typedef struct {
   mg_link chains[MG_BUNDLE_CHAINS];
   uint32_t turn;
   bool being_read;
+  uint16_t reader; /* that it has borrowed from the spill's disk, or 0 */
 } mg_bundle;
 
 /* The chain for a new chunk. Any thread may call it. */
@@ -47,14 +48,25 @@ static inline bool mg_bundle_is_empty(const mg_bundle *bundle) {
   return !sizes;
 }
 
+/* What is left of a bundle that is being read, to be read again later. */
+static inline mg_bundle mg_bundle_copy(const mg_bundle *bundle) {
+  mg_bundle copy = {.turn = bundle->turn};
+  memcpy(copy.chains, bundle->chains, sizeof copy.chains);
+  return copy;
+}
+
 /* Space is handed out in extents, from one range of addresses that begins in the arena. */
 typedef struct {
   const mg_env *env;
   size_t extent;
   uint8_t *arena;
   size_t arena_size;
+  mg_spill_disk *disk; /* or NULL */
+  size_t disk_bytes;
   pthread_mutex_t lock; /* guards what follows, and every chain while it grows */
   uint64_t end;
+  atomic_bool direct;           /* the files are reached through `disk`, and not the page cache */
+  mg_file used[MG_SPILL_FILES]; /* copies of those in use, which outlast a move of the files */
   mg_spill_files files;
   const mg_spill_files *kept; /* in place of those, or NULL */
   bool keeping;               /* the owner may clear it after its last mark */
@@ -87,8 +99,13 @@ static inline bool mg_spill_extent_suits(size_t extent, size_t writer_bytes) {
   return extent <= MG_MAX(mg_spill_extent_for(writer_bytes), writer_bytes / 4);
 }
 
-/* Up to `memory` bytes stay in memory. `extent` is a multiple of MG_PAGE. */
-void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent);
+/* It takes up to `memory` bytes, to hold chunks and for its buffers. `extent` is a multiple of
+ * MG_PAGE, and `largest` is the mg_chunk_bytes() of any chunk, or more. */
+void mg_spill_open(mg_spill *spill, const mg_env *env, size_t memory, size_t extent,
+                   size_t largest);
+static inline size_t mg_spill_bytes(const mg_spill *spill) {
+  return spill->arena_size + spill->disk_bytes;
+}
 /* A zeroed spill is ignored. */
 void mg_spill_close(mg_spill *spill);
 
@@ -117,5 +134,7 @@ mg_status mg_spill_flush(mg_spill *spill, mg_spill_writer *writer, mg_error *err
  * or the arena. */
 mg_status mg_spill_read(const mg_spill *spill, mg_bundle *bundle, void *buffer, const void **body,
                         mg_error *error);
+/* Empties a bundle that is not to be read to its end. After a failure there is no need. */
+void mg_spill_pass_over(const mg_spill *spill, mg_bundle *bundle);
 
 #endif

@@ -165,7 +165,7 @@ static mg_status open_spill(mg_text_sort *sort, size_t extent, mg_spill_mark mar
   sort->splitters = mg_take(budget, sort->splitter_bytes, "sorting text", error);
   if (!sort->splitters) return mg_refusal(error);
   sort->splitters->text_bytes = sort->splitter_bytes - sizeof *sort->splitters;
-  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent);
+  mg_spill_open(&sort->spill, sort->env, sort->arena_bytes, extent, MG_TEXT_READ_BYTES);
   return sort->kept ? mg_spill_keep(&sort->spill, sort->kept, mark, error) : MG_OK;
 }
 

@@ -112,7 +112,8 @@ static mg_status sort_bucket(void *context, uint32_t share, uint64_t item, mg_so
   char *records = buffer + MG_TEXT_READ_BYTES;
   size_t bytes = 0;
   size_t count = 0;
-  for (mg_bundle rest = bucket->chunks; !mg_bundle_is_empty(&rest); bucket->chunks = rest) {
+  mg_bundle rest = bucket->chunks;
+  for (; !mg_bundle_is_empty(&rest); bucket->chunks = mg_bundle_copy(&rest)) {
     mg_text_chunk chunk;
     const char *text;
     MG_TRY(read_chunk(sort, &rest, buffer, &chunk, &text, error));
@@ -121,6 +122,7 @@ static mg_status sort_bucket(void *context, uint32_t share, uint64_t item, mg_so
     bytes += chunk.bytes;
     count += chunk.count;
   }
+  mg_spill_pass_over(&sort->spill, &rest);
   *span = mg_text_span_of(records, count, records + mg_text_sorting_bytes(bytes, 0));
   return MG_OK;
 }

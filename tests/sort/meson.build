@@ -1,2 +1,2 @@
 serial += ['packing']
-concurrent += ['records', 'text']
+concurrent += ['records', 'spill', 'text']
