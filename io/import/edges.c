@@ -74,7 +74,6 @@ static mg_status open_sort(const mg_edge_stream *stream, size_t row_end, mg_sort
 static mg_status mark_sorted(mg_edge_stream *stream, mg_error *error) {
   mg_importer *import = stream->import;
   mg_sort_mark sort = mg_sort_mark_of(stream->sort);
-  if (!sort.spill.end) return MG_OK;
   mg_import_mark mark = {.stage = MG_AFTER_SORTING};
   mg_mark_add_sort(&mark, MG_KEPT_EDGES, &sort);
   MG_TRY(mg_leave_mark(import, &mark, error));

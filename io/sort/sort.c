@@ -218,6 +218,8 @@ static void count_records(mg_sort *sort) {
 }
 
 mg_status mg_sort_finish(mg_sort *sort, mg_error *error) {
+  if (!atomic_load(&sort->dealing) && sort->options.kept && sort->staged)
+    MG_TRY(start_dealing(sort, sort->stage, sort->staged, sort->options.words, error));
   if (!atomic_load(&sort->dealing)) return sort_stage(sort, error);
   MG_TRY(mg_sort_end_level(sort, sort->options.writers, error));
   count_records(sort);

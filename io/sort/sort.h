@@ -60,8 +60,7 @@ mg_status mg_sort_add(mg_sort *sort, uint32_t writer, const uint64_t *records, s
                       mg_error *error);
 /* Ends the adding. What follows is for one thread. */
 mg_status mg_sort_finish(mg_sort *sort, mg_error *error);
-/* Of a kept sort that is finished and unread. The mark is zeroed if all its records are in memory.
- */
+/* Of a kept sort that is finished and unread. The mark is zeroed if it has no records. */
 mg_sort_mark mg_sort_mark_of(mg_sort *sort);
 /* Opens the finished sort again. It is MG_INVALID if options->memory is too small for that. */
 mg_status mg_sort_reopen(const mg_sort_options *options, const mg_sort_mark *mark,
