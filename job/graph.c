@@ -42,7 +42,11 @@ void mg_job_find_work(mg_job *job, bool create) {
 static bool is_resumable(const opening *task) {
   const mg_run_settings *run = &task->job->settings.run;
   if (!task->files || task->files->standard_input || run->no_checkpoint) return false;
-  return task->files->bytes >= RESUMABLE_FROM_BYTES || run->checkpoint_every.given;
+  if (run->checkpoint_every.given) return true;
+  /* What would have stayed in memory must be written too. That is cheap only when done directly, or
+   * beside much more that goes to the disk anyway. */
+  const mg_env *env = &task->job->env;
+  return task->files->bytes >= (env->direct == MG_NO ? 4 * env->memory : RESUMABLE_FROM_BYTES);
 }
 
 static mg_status import_now(const opening *task, const mg_store_lock *lock, mg_error *error) {
