@@ -8,6 +8,8 @@
 #include "catalogue.h"
 #include "helpers/brandes.h"
 
+enum { USUAL_SAMPLES = 256 }; /* the key's default */
+
 typedef struct {
   mg_brandes search;
   const mg_vertex *listed; /* the key's sources, or NULL */
@@ -28,6 +30,8 @@ static void setup(mg_run *run, void *state) {
     b->sampled = samples && samples < b->vertices;
     b->sources = b->sampled ? (uint32_t)samples : b->vertices;
   }
+  if (b->listed && samples != USUAL_SAMPLES)
+    mg_note(run, "betweenness starts from algorithm.sources, so algorithm.samples is not used.");
   if (b->sampled)
     mg_note(run,
             "betweenness is estimated from %u of the %u vertices. Raise algorithm.samples for a "

@@ -53,15 +53,16 @@ static void gather_row(gathering *g, uint32_t group, uint32_t worker) {
   mg_sums sums = mg_sums_borrow(&g->level->sums, worker, additions);
   for (const uint32_t *node = first; node < end; node++)
     for (mg_row row = mg_row_of(rows, *node); row.link < row.end; row.link += row.link_words)
-      mg_sums_add(&sums, group_of[*row.link], mg_link_weight(row.link, row.link_words));
+      if (group_of[*row.link] != group)
+        mg_sums_add(&sums, group_of[*row.link], mg_link_weight(row.link, row.link_words));
 
   slab *own = &g->slabs[worker];
   size_t link_words = g->made.link_words;
-  uint32_t length = sums.count - (sums.sum[mg_slot_of(&sums, group)] != 0);
+  uint32_t length = sums.count;
   uint32_t *link = take_words(g, own, length * link_words);
   for (uint32_t i = 0, target; i < sums.count; i++) {
     uint64_t weight = mg_sums_take(&sums, i, &target);
-    if (!link || target == group) continue;
+    if (!link) continue;
     mg_link_set(link, link_words, target, weight);
     link += link_words;
   }
@@ -145,7 +146,7 @@ bool mg_coarsen(mg_run *run, mg_level *level, const uint32_t *group, uint32_t gr
   if (!gathered) return contract(run, level, group);
   mg_level_set_view(run, level, NULL);
   level->rows = g.made;
-  mg_sum_tables_open(run, &level->sums, groups);
+  mg_sum_tables_open(run, &level->sums, groups, mg_level_room(run) / 8);
   return mg_running(run);
 }
 

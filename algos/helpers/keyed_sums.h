@@ -1,5 +1,6 @@
 /* Tables that add up whole weights by key, for one row at a time. Each worker has a small one that
- * stays in its cache. For a row that may overflow it, they take turns at one with a slot a key. */
+ * stays in its cache. For a row that may overflow it, they take turns at a large one with a slot a
+ * key. Where memory is plentiful each has a large one instead, which needs no hashing. */
 #ifndef MG_ALGOS_HELPERS_KEYED_SUMS_H
 #define MG_ALGOS_HELPERS_KEYED_SUMS_H
 
@@ -13,14 +14,15 @@ typedef struct {
   uint32_t *key;  /* of each slot; NULL if keys are not hashed, and are their own slots */
   uint32_t *used; /* the slots that are not empty */
   uint32_t count; /* of those */
-  uint32_t mask;  /* of a hashed slot */
+  uint32_t shift; /* that leaves a hashed slot of 32 bits */
 } mg_sums;
 
 /* The key's slot, or an empty one for it. The mask spares a branch that is hard to predict. */
 static inline size_t mg_slot_of(const mg_sums *sums, uint32_t key) {
   if (!sums->key) return key;
-  size_t slot = key * UINT64_C(0x9e3779b97f4a7c15) >> 40 & sums->mask;
-  while (sums->sum[slot] & -(uint64_t)(sums->key[slot] != key)) slot = (slot + 1) & sums->mask;
+  size_t slot = key * UINT32_C(0x9e3779b9) >> sums->shift;
+  while (sums->sum[slot] & -(uint64_t)(sums->key[slot] != key))
+    slot = (slot + 1) & UINT32_MAX >> sums->shift;
   return slot;
 }
 
@@ -47,13 +49,15 @@ typedef struct {
   uint64_t *small; /* those tables, one after another */
   size_t keys;
   uint64_t *large; /* NULL if a worker's table has a slot a key */
+  size_t large_words;
+  bool shares_large; /* or else there is one for each worker */
   pthread_mutex_t lock;
 } mg_sum_tables;
 
 /* Reserves memory for keys up to the vertex count. */
 void mg_sum_tables_setup(mg_run *run, mg_sum_tables *tables);
-/* For keys from 0 to `greatest`. */
-void mg_sum_tables_open(mg_run *run, mg_sum_tables *tables, uint32_t greatest);
+/* For keys below `keys`. It may take `spare` bytes beyond what it reserved. */
+void mg_sum_tables_open(mg_run *run, mg_sum_tables *tables, uint32_t keys, size_t spare);
 void mg_sum_tables_close(mg_run *run, mg_sum_tables *tables);
 
 /* An empty table for so many additions. Empty it again before returning it. */
@@ -62,16 +66,19 @@ static inline mg_sums mg_sums_borrow(mg_sum_tables *tables, uint32_t worker, uin
   uint64_t *sum = tables->small + 2 * slots * worker;
   uint32_t *used = (uint32_t *)(sum + slots);
   if (!tables->large) return (mg_sums){.sum = sum, .used = used};
-  if (additions > slots / 2) {
-    (void)pthread_mutex_lock(&tables->lock);
-    return (mg_sums){.sum = tables->large, .used = (uint32_t *)(tables->large + tables->keys)};
+  if (!tables->shares_large || additions > slots / 2) {
+    sum = tables->large + (tables->shares_large ? 0 : worker * tables->large_words);
+    if (tables->shares_large) (void)pthread_mutex_lock(&tables->lock);
+    return (mg_sums){.sum = sum, .used = (uint32_t *)(sum + tables->keys)};
   }
-  uint32_t mask = UINT32_MAX >> __builtin_clz((uint32_t)additions * 8 | 1023);
-  return (mg_sums){sum, used + slots, used, .mask = mask & (tables->slots - 1)};
+  /* Few slots stay in the cache, and eight for each addition make collisions rare. */
+  uint32_t last_slot = ((uint32_t)additions * 8 | 1023);
+  last_slot = last_slot < slots ? last_slot : tables->slots - 1;
+  return (mg_sums){sum, used + slots, used, .shift = (uint32_t)__builtin_clz(last_slot)};
 }
 
 static inline void mg_sums_return(mg_sum_tables *tables, const mg_sums *sums) {
-  if (sums->sum == tables->large) (void)pthread_mutex_unlock(&tables->lock);
+  if (tables->shares_large && sums->sum == tables->large) (void)pthread_mutex_unlock(&tables->lock);
 }
 
 #endif

@@ -1,6 +1,8 @@
 /* Cuts a level into batches, and brings their rows into memory. */
 #include "level.h"
 
+#include "simple.h"
+
 /* Work is counted in links, and a node counts as several. */
 enum {
   NODE_WORK = 8,
@@ -78,15 +80,10 @@ static mg_edges *edges_of(const mg_level *level) {
   return level->view ? level->view : level->graph.edges;
 }
 
-/* Other blocks may hold more of a block's first and last rows. */
-static inline bool may_be_split(const mg_block *block, uint32_t i) {
-  return i == 0 || i + 1 == block->count;
-}
-
 static void count_links(void *context, const mg_block *block) {
   uint32_t *length = context;
   for (uint32_t i = 0; i < block->count; i++)
-    if (may_be_split(block, i))
+    if (mg_row_may_be_split(block, i))
       mg_increase(&length[block->row[i]], block->end[i] - block->begin[i]);
     else
       length[block->row[i]] = block->end[i] - block->begin[i];
@@ -98,8 +95,8 @@ static void copy_links(void *context, const mg_block *block) {
   for (uint32_t i = 0; i < block->count; i++) {
     uint64_t *end = &rows.row_end[block->row[i] - rows.first];
     size_t words = (size_t)(block->end[i] - block->begin[i]) * rows.link_words;
-    uint64_t at = may_be_split(block, i) ? __atomic_fetch_add(end, words, __ATOMIC_RELAXED)
-                                         : (*end += words) - words;
+    uint64_t at = mg_row_may_be_split(block, i) ? __atomic_fetch_add(end, words, __ATOMIC_RELAXED)
+                                                : (*end += words) - words;
     uint32_t *link = rows.words + at;
     if (rows.link_words == 1) {
       memcpy(link, block->neighbour + block->begin[i], words * sizeof *link);
@@ -148,7 +145,6 @@ static bool load_window(mg_run *run, mg_level *level, const uint64_t *due, uint3
 bool mg_level_open(mg_run *run, mg_level *level) {
   mg_rows *rows = &level->rows;
   bool weights = level->view || level->graph.weighted || level->graph.loops;
-  mg_sum_tables_open(run, &level->sums, level->nodes);
   *rows = (mg_rows){.length = mg_alloc(run, (level->nodes + (size_t)1) * sizeof *rows->length),
                     .links = mg_edges_size(edges_of(level)),
                     .link_words = weights ? mg_weighted_link_words(level) : 1};
@@ -156,7 +152,9 @@ bool mg_level_open(mg_run *run, mg_level *level) {
   size_t link_bytes = rows->link_words * sizeof *rows->words;
   size_t whole = level->nodes * sizeof *rows->row_end + rows->links * link_bytes;
   size_t least = least_window_bytes(run, link_bytes);
-  size_t room = greatest_of(mg_level_room(run), least);
+  size_t room = mg_level_room(run);
+  mg_sum_tables_open(run, &level->sums, level->nodes, (room - least_of(room, whole + least)) / 4);
+  room = greatest_of(mg_level_room(run), least);
   level->window_bytes = whole <= room ? 0 : greatest_of(least_of(room, GOOD_WINDOW_BYTES), least);
   rows->row_end = mg_alloc(run, level->window_bytes ? level->window_bytes : whole);
   return mg_running(run) && (level->window_bytes || load(run, level, NULL, 0, level->nodes));

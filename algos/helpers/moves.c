@@ -106,7 +106,7 @@ typedef struct {
   uint64_t staying, leaving; /* the weight of the links so far to its own label, and to others */
   uint32_t count;            /* of the stretch's links to others */
   uint32_t label[LINKS_AT_ONCE];
-  uint64_t weight[LINKS_AT_ONCE];
+  uint64_t weight[LINKS_AT_ONCE]; /* if links have any */
 } stretch;
 
 /* Takes the next stretch off the row. When refining, only links inside the community count. */
@@ -126,13 +126,13 @@ INLINE void read_stretch(const pass *p, labels seen, uint32_t node, mg_row *row,
     uint32_t label = label_of(seen, *link);
     uint64_t leaves = (label != own) & (!refines || community[*link] == home);
     if (!refines) staying += weight & -(uint64_t)((label == own) & (*link != node));
-    leaving += weight & -leaves;
+    if (link_words > 1) leaving += weight & -leaves;
+    if (link_words > 1) s->weight[count] = weight;
     s->label[count] = label;
-    s->weight[count] = weight;
     count += leaves;
   }
   s->staying += staying;
-  s->leaving += leaving;
+  s->leaving += link_words > 1 ? leaving : count;
   s->count = (uint32_t)count;
 }
 
@@ -142,13 +142,14 @@ INLINE uint32_t choose(const pass *p, const mg_sums *sums, double price, double 
                        uint64_t *chosen_weight) {
   const uint64_t *total = p->moves->total;
   uint32_t best = MG_NONE;
+  uint32_t best_lot = 0;
   for (uint32_t i = 0, label; i < sums->count; i++) {
     uint64_t weight = mg_sums_take(sums, i, &label);
     if (real(weight) < most) continue;
     double worth = real(weight) - price * real(total[label]);
-    if (worth < most) continue;
-    if (worth == most && (best == MG_NONE || mg_mix(p->salt + label) > mg_mix(p->salt + best)))
-      continue;
+    uint32_t lot = (label + (uint32_t)(p->salt >> 32)) * ((uint32_t)p->salt | 1);
+    if (!((worth > most) | ((worth == most) & (lot < best_lot)))) continue;
+    best_lot = lot;
     best = label;
     most = worth;
     *chosen_weight = weight;
@@ -172,7 +173,8 @@ INLINE proposal consider(const pass *p, labels seen, uint32_t node, uint32_t wor
       read_stretch(p, seen, node, &row, &s, row.link_words, refines);
     if (row.link == row.end && real(s.leaving) <= real(s.staying) - cost)
       break; /* none is better */
-    for (uint32_t i = 0; i < s.count; i++) mg_sums_add(&sums, s.label[i], s.weight[i]);
+    for (uint32_t i = 0; i < s.count; i++)
+      mg_sums_add(&sums, s.label[i], row.link_words > 1 ? s.weight[i] : 1);
   }
   uint64_t weight = 0;
   uint32_t best = choose(p, &sums, price, real(s.staying) - cost, &weight);
@@ -288,10 +290,15 @@ INLINE void run_pass(mg_run *run, pass *p, bool refines) {
         make_move(p, p->proposals[batch->cut[piece] - batch->cut[0] + i], refines);
 }
 
-double mg_move_nodes(mg_run *run, mg_moves *m, bool most_move) {
+static void add_up_totals(mg_moves *m) {
   uint32_t nodes = m->level.nodes;
   memset(m->total, 0, nodes * sizeof *m->total);
   for (uint32_t node = 0; node < nodes; node++) m->total[m->community[node]] += m->volume[node];
+  m->has_totals = true;
+}
+
+double mg_move_nodes(mg_run *run, mg_moves *m, bool most_move) {
+  if (!m->has_totals) add_up_totals(m);
   uint64_t *due = mg_set_bits(run, m->due);
   pass p = {m, m->community, due, .marks = !most_move};
   run_pass(run, &p, false);
@@ -321,6 +328,7 @@ uint32_t mg_refine(mg_run *run, mg_moves *m) {
   uint32_t nodes = m->level.nodes;
   for (uint32_t node = 0; node < nodes; node++) m->group[node] = node;
   memcpy(m->total, m->volume, nodes * sizeof *m->total);
+  m->has_totals = false;
   run_pass(run, &(pass){m, m->group}, true);
   return number_groups(m);
 }

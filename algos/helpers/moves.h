@@ -20,6 +20,7 @@ typedef struct {
   uint32_t *community, *group; /* of a node; both are named by nodes */
   uint64_t *volume;            /* of a node */
   uint64_t *total;             /* the volume of a community, or when refining of a group */
+  bool has_totals;             /* of the communities, from the last pass */
   void *scratch;
 } mg_moves;
 

@@ -7,7 +7,7 @@ static void count_rows(void *context, const mg_block *block) {
   uint32_t *degree = context;
   for (uint32_t i = 0; i < block->count; i++) {
     uint32_t length = block->end[i] - block->begin[i] - mg_row_has_loop(block, i);
-    if (i == 0 || i + 1 == block->count) /* another block may hold more of the row */
+    if (mg_row_may_be_split(block, i))
       __atomic_fetch_add(&degree[block->row[i]], length, __ATOMIC_RELAXED);
     else
       degree[block->row[i]] = length;

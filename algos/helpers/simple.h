@@ -24,6 +24,11 @@ static inline bool mg_row_has_loop(const mg_block *block, uint32_t i) {
   return e < block->end[i] && block->neighbour[e] == block->row[i];
 }
 
+/* Other blocks may hold more of a block's first and last rows. */
+static inline bool mg_row_may_be_split(const mg_block *block, uint32_t i) {
+  return i == 0 || i + 1 == block->count;
+}
+
 /* Fills an array of uint32_t with the length of each row, less any self-loop, in one pass. */
 bool mg_count_neighbours(mg_run *run, mg_edges *edges, mg_array *degrees);
 

@@ -73,9 +73,18 @@ static void add_to_volumes(void *context, const mg_block *block) {
   uint64_t total = 0;
   for (uint32_t i = 0; i < block->count; i++) {
     uint64_t volume = 0;
-    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++)
-      volume += mg_whole_weight(pass->graph, block, e) * mg_ends_of(pass, block, i, e);
-    __atomic_fetch_add(&volumes[block->row[i]], volume, __ATOMIC_RELAXED);
+    if (block->weight) {
+      for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++)
+        volume += mg_whole_weight(pass->graph, block, e) * mg_ends_of(pass, block, i, e);
+    } else {
+      uint32_t loops = mg_row_has_loop(block, i);
+      volume =
+          loops * pass->loop_ends + (block->end[i] - block->begin[i] - loops) * pass->other_ends;
+    }
+    if (mg_row_may_be_split(block, i))
+      __atomic_fetch_add(&volumes[block->row[i]], volume, __ATOMIC_RELAXED);
+    else
+      volumes[block->row[i]] += volume;
     total += volume;
   }
   block->sums[0] += (double)total;

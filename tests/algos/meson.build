@@ -1,6 +1,6 @@
 concurrent += ['greedy', 'triangles', 'components', 'labels', 'walks', 'algebra', 'extremes',
                'lookup', 'depth', 'centrality', 'communities']
-serial += ['sieve']
+serial += ['sieve', 'lanes']
 shared += files('graphs.c', 'trial.c')
 
 # Debian's pytest belongs to the system's Python, whatever is first on PATH.
