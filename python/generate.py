@@ -126,6 +126,7 @@ def constructor(options: list[Key], file_keys: list[str]) -> str:
         docstring(INTRODUCTION, entries, 4)
         + f"\n    _KEYWORDS = {dict((key.word, key.name) for key in keys)!r}\n"
         + f"    _PATH_KEYS = frozenset({[key.name for key in options if key.path]!r})\n"
+        + f"    _SIZE_KEYS = frozenset({[key.name for key in options if key.type == 'size']!r})\n"
         + f"    _FILE_KEYS = frozenset({sorted(set(file_keys))!r})\n"
         + function("__init__", parameters, "None", body)
     )

@@ -23,3 +23,6 @@ foreach folder : ['base', 'device', 'input', 'parquet', 'sort', 'store', 'import
 endforeach
 
 subdir('project')
+if with_python and not meson.is_cross_build()
+  subdir('python')
+endif

@@ -153,18 +153,22 @@ Batch = Sequence[Column]
 
 
 class Producer:
-    """A stream of the columns `formats` names, whose batches `supply` gives until None."""
+    """A stream of columns, each a name and a format, whose batches `supply` gives until None."""
 
-    def __init__(self, formats: dict[str, str], supply: Callable[[], Batch | None]) -> None:
+    def __init__(
+        self, formats: Sequence[tuple[str, str]], supply: Callable[[], Batch | None]
+    ) -> None:
         self._supply = supply
         self._lent: dict[int, object] = {}
         self._release_schema = _field_type(Schema, "release")(_mark_released)
         self._release_batch = _field_type(Array, "release")(self._take_back)
         self._fields = [
             Schema(format=format.encode(), name=name.encode(), release=self._release_schema)
-            for name, format in formats.items()
+            for name, format in formats
         ]
-        self._children = (POINTER(Schema) * len(formats))(*map(ctypes.pointer, self._fields))
+        self._children = (POINTER(Schema) * len(formats))(
+            *[ctypes.pointer(f) for f in self._fields]
+        )
         self._schema = Schema(
             format=b"+s",
             n_children=len(formats),

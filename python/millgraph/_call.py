@@ -1,10 +1,14 @@
 """Has a helper thread call the library, while the caller's own thread stays in Python.
 
 That thread then gets Ctrl-C, draws the progress, raises warnings and runs the caller's iterator.
+An exception can reach it between any two lines, so the threads meet only through locks and queues
+that are written in C. A Thread, an Event or a Future could be left locked.
 """
 
 from __future__ import annotations
 
+import _thread
+import contextlib
 import ctypes
 import functools
 import logging
@@ -14,9 +18,8 @@ import sys
 import threading
 import warnings
 import weakref
-from concurrent.futures import Future, wait
 from types import FrameType
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, Iterator, TypeVar
 
 from ._errors import GraphWarning, InvalidError, message_of
 from ._library import OK, STOPPED, Listener, Observer, attempt, call, library
@@ -38,29 +41,31 @@ class Handle:
     def __init__(self, kind: str, pointer: int | None) -> None:
         self.kind = kind
         self.pointer = pointer
-        self.lock = threading.Lock()
+        self._lock = threading.Lock()
         self._free = weakref.finalize(self, _free, kind, pointer or 0, os.getpid())
         self._free.atexit = False  # a daemon thread may be at work, and no file needs removing
 
-    def acquire(self) -> None:
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
         """A graph's work may take hours, so a second thread is refused rather than kept waiting."""
-        if not self.lock.acquire(blocking=self.kind != "mg_job"):
+        if not self._lock.acquire(blocking=self.kind != "mg_job"):
             raise InvalidError(
                 "the graph is in use by another call. Let one thread at a time use it, "
                 "or open a Graph of its store in each."
             )
+        try:
+            yield
+        finally:
+            self._lock.release()
 
     def check_open(self) -> None:
         if self.pointer is None:
             raise InvalidError("the graph is closed.")
 
     def close(self) -> None:
-        self.acquire()
-        try:
+        with self.held():
             self.pointer = None
             self._free()
-        finally:
-            self.lock.release()
 
 
 def new_job() -> Handle:
@@ -71,6 +76,10 @@ def new_job() -> Handle:
 
 class Cancelled(Exception):
     """Ends the helper's work, once the caller's thread has an exception of its own to raise."""
+
+
+def _nothing() -> None:
+    pass
 
 
 def _warn(text: str) -> None:
@@ -89,45 +98,48 @@ class Call:
         self._handle = handle
         self._progress = Progress(progress)
         self._tasks: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._unbegun = (
+            threading.Lock()
+        )  # the helper takes it to begin, or the caller to forbid that
         self._switch = threading.Lock()  # guards the next two
         self._working = False
         self._cancelled = False
+        self._finished = False
+        self._failures: list[BaseException] = []
 
     # ---- On the caller's thread ----
 
     def run(self, work: Callable[[], T]) -> T:
         """After a first Ctrl-C this waits for the checkpoint. A second leaves the helper to it."""
-        outcome: Future[T] = Future()
-        outcome.add_done_callback(lambda _: self._tasks.put(lambda: None))
-        helper = threading.Thread(
-            target=self._help, args=(work, outcome), name="millgraph", daemon=True
-        )
+        results: list[T] = []
         try:
-            helper.start()
-            while not (outcome.done() and self._tasks.empty()):
-                self._serve()
+            _thread.start_new_thread(self._help, (lambda: results.append(work()),))
+            while not (self._finished and self._tasks.empty()):
+                self._progress.draw()
+                self._next_task()()
         except BaseException:
             self._cancel()
-            if helper.ident is not None:
-                wait([outcome])
             raise
         finally:
             self._progress.erase()
-        return outcome.result()
+        if not results:
+            raise self._failures.pop()
+        return results[0]
 
-    def _serve(self) -> None:
-        self._progress.draw()
+    def _next_task(self) -> Callable[[], object]:
         try:
-            task = self._tasks.get(timeout=TICK)
+            return self._tasks.get(timeout=TICK)
         except queue.Empty:
-            return
-        task()
+            return _nothing
 
     def _cancel(self) -> None:
         with self._switch:
             self._cancelled = True
             if self._working:
                 getattr(library, f"{self._handle.kind}_stop")(self._handle.pointer)
+        begun = not self._unbegun.acquire(blocking=False)
+        while begun and not self._finished:
+            self._next_task()
 
     def _tell(self, say: Callable[[str], object], text: str) -> None:
         self._progress.erase()
@@ -148,11 +160,11 @@ class Call:
 
     def ask(self, task: Callable[[], T]) -> T:
         """Has the caller's thread do the task. If that raises, the work is cancelled."""
-        answer: Future[T] = Future()
-        self._tasks.put(lambda: answer.set_result(task()))
+        answers: queue.SimpleQueue[T] = queue.SimpleQueue()
+        self._tasks.put(lambda: answers.put(task()))
         while not self._cancelled:
-            if wait([answer], TICK).done:
-                return answer.result()
+            with contextlib.suppress(queue.Empty):
+                return answers.get(timeout=TICK)
         raise Cancelled
 
     def _listener(self, say: Callable[[str], object]) -> Any:
@@ -160,7 +172,7 @@ class Call:
             lambda _, text: self._tasks.put(functools.partial(self._tell, say, message_of(text)))
         )
 
-    def _observed(self, work: Callable[[], T]) -> T:
+    def _observed(self, work: Callable[[], None]) -> None:
         handle = self._handle
         observer = Observer(
             size=ctypes.sizeof(Observer),
@@ -173,21 +185,20 @@ class Call:
         with self._switch:
             self._working = True
         try:
-            return work()
+            work()
         finally:
             with self._switch:
                 self._working = False
             call(f"{handle.kind}_observe", handle.pointer, None)
 
-    def _help(self, work: Callable[[], T], outcome: Future[T]) -> None:
+    def _help(self, work: Callable[[], None]) -> None:
+        if not self._unbegun.acquire(blocking=False):
+            return
         try:
-            self._handle.acquire()
-            try:
+            with self._handle.held():
                 self._handle.check_open()
-                result = self._observed(work)
-            finally:
-                self._handle.lock.release()
+                self._observed(work)
         except BaseException as error:
-            outcome.set_exception(error)
-        else:
-            outcome.set_result(result)
+            self._failures.append(error)
+        self._finished = True
+        self._tasks.put(_nothing)

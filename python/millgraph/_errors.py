@@ -22,7 +22,8 @@ class GraphWarning(UserWarning):
 
 
 _ADVICE = re.compile(
-    r"""--set (?:"\w+\.(?P<key>\w+)=(?P<list>\[.*?\])"|\w+\.(?P<word>\w+)=(?P<value>[\w|-]+))"""
+    r"""--set ["']\w+\.(?P<key>\w+)=(?P<list>\[.*?\])["']"""
+    r"|--set \w+\.(?P<word>\w+)=(?P<value>[\w|-]+)"
     r"|--(?P<flag>source) (?=[A-Z])"
 )
 

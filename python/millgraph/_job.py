@@ -23,6 +23,7 @@ TABLES = ("pipeline", "schedule")
 class Job:
     _KEYWORDS: ClassVar[dict[str, str]]  # such as "memory": "run.memory"
     _PATH_KEYS: ClassVar[frozenset[str]]
+    _SIZE_KEYS: ClassVar[frozenset[str]]
     _FILE_KEYS: ClassVar[frozenset[str]]  # of the algorithms: files of ids and values
 
     def _open(self, edges: Edges, /, progress: bool | None, **keywords: Any) -> None:
@@ -50,6 +51,8 @@ class Job:
         keys = {key: texts_of(key, value) for key, value in values.items() if value is not None}
         for key in self._PATH_KEYS.intersection(keys):
             keys[key] = [anchored(text) for text in keys[key]]
+        for key in self._SIZE_KEYS.intersection(keys):
+            keys[key] = [text + b"B" * text.isdigit() for text in keys[key]]
         return keys
 
     def _import(self, work: Call, source: Source) -> None:
@@ -127,7 +130,7 @@ class Job:
             values["algorithm.name"] = algorithm
         work = Call(self._handle, self._progress)
 
-        def with_keys() -> T:
+        def with_keys(keys: Keys) -> T:
             given = []
             try:
                 for key, texts in keys.items():
@@ -139,7 +142,7 @@ class Job:
 
         with self._tables_in_files(values) as values:
             keys = self._keys_of(values)
-            return work.run(with_keys)
+            return work.run(lambda: with_keys(keys))
 
     @contextlib.contextmanager
     def _tables_in_files(self, values: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -203,7 +206,7 @@ class Job:
         if self._handle.pointer is None:
             return "<Graph, closed>"
         kind = ("directed" if self.directed else "undirected") + ", weighted" * self.weighted
-        return f"<Graph of {self.vertices:,} vertices and {self.edges:,} edges, {kind}>"
+        return f"<Graph: vertices {self.vertices:,}, edges {self.edges:,}, {kind}>"
 
 
 def _algorithm_key(word: str) -> str:

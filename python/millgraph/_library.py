@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import os
 from ctypes import CFUNCTYPE, POINTER, c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
+from typing import Any
 
 from ._errors import Error, FailedError, InvalidError, message_of
 
@@ -21,7 +22,8 @@ class Failure(ctypes.Structure):
         if self.status == INVALID:
             return InvalidError(message_of(self.message))
         error = FailedError(message_of(self.message))
-        error.errno = self.cause or None
+        if self.cause:
+            error.errno = self.cause
         return error
 
 
@@ -64,7 +66,7 @@ _PATH = os.path.join(os.path.dirname(os.path.abspath(__file__)), "libmillgraph-p
 library = ctypes.CDLL(_PATH)
 
 # These return an mg_status, and take an mg_error after the arguments listed.
-for _name, _arguments in {
+_FALLIBLE: dict[str, list[Any]] = {
     "mg_job_new": [c_void_p],
     "mg_job_set": [c_void_p, c_char_p, c_char_p],
     "mg_job_set_list": [c_void_p, c_char_p, POINTER(c_char_p), c_size_t],
@@ -81,10 +83,9 @@ for _name, _arguments in {
     "mg_results_write": [c_void_p, c_char_p],
     "mg_results_stream": [c_void_p, c_void_p],
     "millgraph_show": [c_void_p, c_uint64, c_int, POINTER(c_bool)],
-}.items():
-    getattr(library, _name).argtypes = [*_arguments, POINTER(Failure)]
-
-for _name, _types in {
+}
+# The result, and then the arguments.
+_OTHERS: dict[str, list[Any]] = {
     "mg_version": [c_char_p],
     "mg_job_free": [None, c_void_p],
     "mg_job_stop": [None, c_void_p],
@@ -95,9 +96,12 @@ for _name, _types in {
     "millgraph_gauge_new": [c_void_p],
     "millgraph_gauge_free": [None, c_void_p],
     "millgraph_gauge_line": [None, c_void_p, c_char_p, c_size_t],
-}.items():
-    getattr(library, _name).restype, *_arguments = _types
-    getattr(library, _name).argtypes = _arguments
+}
+for _name, _types in _FALLIBLE.items():
+    getattr(library, _name).argtypes = [*_types, POINTER(Failure)]
+for _name, _types in _OTHERS.items():
+    getattr(library, _name).restype = _types[0]
+    getattr(library, _name).argtypes = _types[1:]
 
 
 def attempt(name: str, *arguments: object) -> Failure:

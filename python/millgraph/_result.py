@@ -90,7 +90,8 @@ class Result:
         columns = self.columns
         if name not in columns:
             raise KeyError(f"the result has no column {name!r}. It has: {', '.join(columns)}.")
-        return self._arrays([columns.index(name)])[0]
+        array: numpy.typing.NDArray[Any] = self._arrays([columns.index(name)])[0]
+        return array
 
     def to_pandas(self) -> pandas.DataFrame:
         """All the rows as a frame. Integers with gaps get pandas's nullable type."""
@@ -147,7 +148,8 @@ def _copy_column(field: _arrow.Schema, part: _arrow.Array, array: Any, first: in
     array[rows] = numpy.frombuffer(_arrow.numbers_of(field, part), array.dtype)
     if part.null_count:
         if not hasattr(array, "mask"):
-            array = numpy.ma.masked_array(array, numpy.zeros(len(array), bool))
+            array = array.view(numpy.ma.MaskedArray)
+            array.mask = False
         bits = numpy.frombuffer(_arrow.validity_of(part), numpy.uint8)
         array.mask[rows] = numpy.unpackbits(bits, count=part.length, bitorder="little") == 0
     return array

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import array
+import contextlib
 import ctypes
 import itertools
 import sys
@@ -44,21 +45,20 @@ class Source:
 
 
 def source_of(edges: Any, call: Call) -> Source:
-    numpy, sparse = sys.modules.get("numpy"), sys.modules.get("scipy.sparse")
+    numpy, pandas, sparse = map(sys.modules.get, ("numpy", "pandas", "scipy.sparse"))
     if is_file_name(edges):
         return _files([edges])
+    if pandas and isinstance(edges, pandas.DataFrame):
+        # It needs pandas 2.2 and pyarrow, and pyarrow refuses a column of mixed objects.
+        with contextlib.suppress(AttributeError, ImportError, TypeError, ValueError):
+            return _streamed(edges)
+        return _frame(edges, call)
     if hasattr(edges, "__arrow_c_stream__"):
-        capsule = edges.__arrow_c_stream__()
-        return Source(stream=ctypes.addressof(stream_in(capsule)), owner=capsule)
+        return _streamed(edges)
     if sparse and sparse.issparse(edges):
         return _matrix(edges, call)
     if numpy and isinstance(edges, numpy.ndarray):
         return _array(edges, call)
-    if hasattr(edges, "itertuples") and hasattr(edges, "columns"):
-        raise InvalidError(
-            "this frame cannot give Arrow batches. Use pandas 2.2 or later with pyarrow, or pass "
-            'frame[["source", "target"]].to_numpy().'
-        )
     if isinstance(edges, Mapping) or not isinstance(edges, Iterable):
         raise InvalidError(
             f"the edges cannot be of the type {type(edges).__name__}. Give a file's name, a frame, "
@@ -78,9 +78,19 @@ def _files(names: list[Any]) -> Source:
     return Source(files=[anchored(text) for text in texts_of("graph.input", names)])
 
 
-def _produced(formats: Sequence[str], batches: Iterator[Batch], call: Call) -> Source:
-    producer = Producer(dict(zip(NAMES, formats)), lambda: call.ask(lambda: next(batches, None)))
-    return Source(stream=ctypes.addressof(producer.stream), owner=producer, has_own_columns=False)
+def _streamed(edges: ArrowTable) -> Source:
+    capsule = edges.__arrow_c_stream__()
+    return Source(stream=ctypes.addressof(stream_in(capsule)), owner=capsule)
+
+
+def _produced(
+    formats: Sequence[str], batches: Iterator[Batch], call: Call, names: Sequence[str] = ()
+) -> Source:
+    columns = [*zip(names or NAMES, formats)]
+    producer = Producer(columns, lambda: call.ask(lambda: next(batches, None)))
+    return Source(
+        stream=ctypes.addressof(producer.stream), owner=producer, has_own_columns=bool(names)
+    )
 
 
 # ---- Tuples go as text, so that the library takes each value as it would from a file ----
@@ -90,7 +100,7 @@ def _text_of(value: Any) -> str | None:
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
     pandas = sys.modules.get("pandas")
-    if value is None or (pandas and value is pandas.NA):
+    if value is None or (pandas and (value is pandas.NA or value is pandas.NaT)):
         return None
     text = str(value)
     return None if text == "nan" and not isinstance(value, str) else text
@@ -102,7 +112,7 @@ def _address(buffer: bytes) -> int | None:
 
 def _text_column(values: Sequence[Any]) -> Column:
     plain = set(map(type, values)) <= {int, str}
-    texts: list[Any] = list(map(str if plain else _text_of, values))
+    texts: list[Any] = [*map(str, values)] if plain else [*map(_text_of, values)]
     nulls = 0 if plain else texts.count(None)
     validity = b""
     if nulls:
@@ -146,7 +156,7 @@ def _tuples(head: list[Any], rest: Iterator[Any], call: Call) -> Source:
     return _produced("U" * width, _tuple_batches(itertools.chain(head, rest), width), call)
 
 
-# ---- NumPy and SciPy, which are loaded if the edges are theirs ----
+# ---- NumPy, pandas and SciPy, which are loaded if the edges are theirs ----
 
 
 def _format_of(dtype: Any) -> str | None:
@@ -164,7 +174,7 @@ def _number_column(values: Any) -> Column:
 def _array(edges: Any, call: Call) -> Source:
     import numpy
 
-    if numpy.ma.is_masked(edges):
+    if numpy.any(getattr(edges, "mask", False)):
         edges = numpy.array(edges.tolist(), object)
     edges = numpy.asarray(edges)
     if edges.ndim == 2 and edges.shape[0] == 2 and edges.shape[1] != 2:
@@ -181,6 +191,23 @@ def _array(edges: Any, call: Call) -> Source:
     if format is None:
         return _produced("U" * width, ([*map(_text_column, p.tolist())] for p in parts), call)
     return _produced(format * width, ([*map(_number_column, part)] for part in parts), call)
+
+
+def _frame(frame: Any, call: Call) -> Source:
+    """Columns that are not NumPy's numbers go as text."""
+    import numpy
+
+    if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
+        frame = frame.reset_index()
+    columns = [column for _, column in frame.items()]
+    formats = [_format_of(c.dtype) if isinstance(c.dtype, numpy.dtype) else None for c in columns]
+
+    def batch(rows: slice) -> Batch:
+        parts = zip(formats, (column.iloc[rows] for column in columns))
+        return [_number_column(p.to_numpy()) if f else _text_column(p.tolist()) for f, p in parts]
+
+    batches = (batch(slice(row, row + TUPLE_ROWS)) for row in range(0, len(frame), TUPLE_ROWS))
+    return _produced([f or "U" for f in formats], batches, call, [*map(str, frame.columns)])
 
 
 def _matrix_batches(matrix: Any, weighted: bool) -> Iterator[Batch]:

@@ -17,7 +17,7 @@ endforeach
 fault_support = static_library('fault_support',
   'checks.c', 'inject.c', 'power.c', 'scene.c', 'tree.c', dependencies: test_deps)
 
-foreach name : ['channel', 'calls', 'power', 'hosts']
+foreach name : ['channel', 'handles', 'calls', 'power', 'hosts']
   test('faults_' + name,
     executable('faults_' + name, 'test_' + name + '.c', dependencies: test_deps,
       link_whole: fault_support, link_with: test_support, link_args: wrapped,

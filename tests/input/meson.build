@@ -1,8 +1,8 @@
 serial += ['numbers', 'quick', 'quick_wide']
 concurrent += ['delimited', 'formats', 'sources', 'boundaries', 'pieces', 'values']
-concurrent += ['arrays', 'webgraph']
+concurrent += ['arrays', 'arrow', 'webgraph']
 concurrent += ['columns', 'rows']
-shared += files('collect.c')
+shared += files('arrow_table.c', 'collect.c')
 
 # This one writes its archives with libarchive, which the library itself does not link.
 test('input_packed',

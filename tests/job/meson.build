@@ -1,5 +1,5 @@
 serial = ['contest', 'options']
-concurrent = ['growth', 'library', 'rows', 'stores', 'values', 'warnings']
+concurrent = ['handles', 'growth', 'library', 'rows', 'stores', 'values', 'warnings']
 shared = files('fixture.c')
 
 # One source gives a sound plug-in and each kind of unsound one.

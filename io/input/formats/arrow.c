@@ -2,6 +2,8 @@
  * on the reader's workers. */
 #include "io/input/formats/arrow.h"
 
+#include <inttypes.h>
+
 #include "io/input/formats/arrow_queue.h"
 #include "io/input/formats/arrow_values.h"
 
@@ -42,11 +44,11 @@ static mg_status decode(const arrow_table *table, const mg_arrow_slot *slot, uin
   if (*count) return MG_OK;
   mg_field name = table->columns[column].name;
   return mg_invalid(error,
-                    "%s: column %u, \"%s\", is not valid Arrow data, from about row %llu on. "
+                    "%s: column %u, \"%s\", is not valid Arrow data, from about row %" PRIu64
+                    " on. "
                     "Check the program that made it.",
                     table->reader->source.name, column + 1,
-                    mg_excerpt_of(name.bytes, name.length).text,
-                    (unsigned long long)(slot->first_row + first) + 1);
+                    mg_excerpt_of(name.bytes, name.length).text, slot->first_row + first + 1);
 }
 
 /* ---- The guess ---- */
@@ -94,7 +96,7 @@ static mg_status sample_column(void *context, uint32_t column, mg_column_values 
 static mg_status choose_columns(arrow_table *table, mg_error *error) {
   const mg_arrow_queue *queue = &table->queue;
   mg_budget *budget = table->reader->env->budget;
-  table->width = (uint32_t)mg_clamp(MG_MAX(queue->schema.n_children, 0), 0, INT32_MAX);
+  table->width = (uint32_t)MG_MIN(queue->schema.n_children, INT32_MAX);
   MG_TRY(MG_TAKE(budget, table->types, table->width, WHAT, error));
   MG_TRY(MG_TAKE(budget, table->columns, table->width, WHAT, error));
   for (uint32_t i = 0; i < table->width; i++)

@@ -3,8 +3,10 @@
 #include "io/input/formats/arrow_queue.h"
 
 #include <errno.h>
+#include <inttypes.h>
 
 #include "base/parallel.h"
+#include "io/input/common/words.h"
 
 #define SLICE_ROWS ((uint64_t)16384)
 #define ROWS_BETWEEN_REPORTS (UINT64_C(1) << 18)
@@ -14,8 +16,8 @@ static mg_status producer_failed(mg_arrow_queue *queue, int cause, mg_error *err
   struct ArrowArrayStream *stream = queue->stream;
   const char *why = stream->get_last_error ? stream->get_last_error(stream) : NULL;
   mg_error_set(error, cause == EINVAL ? MG_INVALID : MG_FAILED, why ? 0 : cause,
-               "the table's source failed after %llu rows%s%s", (unsigned long long)queue->rows,
-               why ? ": " : "", why ? why : "");
+               "the table's source failed after %" PRIu64 " row%s%s%s", queue->rows,
+               mg_plural(queue->rows), why ? ": " : "", why ? why : "");
   return mg_refusal(error);
 }
 
@@ -63,9 +65,10 @@ mg_status mg_arrow_queue_open(mg_arrow_queue *queue, struct ArrowArrayStream *st
     queue->schema.release = NULL;
     return producer_failed(queue, cause, error);
   }
-  if (!queue->schema.release || !queue->schema.format || strcmp(queue->schema.format, "+s"))
-    return mg_invalid(error, "the edges are one column, not a table. Give a column of sources and "
-                             "a column of targets.");
+  if (!queue->schema.release || !queue->schema.format || strcmp(queue->schema.format, "+s") != 0 ||
+      queue->schema.n_children < 2)
+    return mg_invalid(error, "the edges are not a table of two or more columns. Give a column of "
+                             "sources and a column of targets.");
   mg_status status = MG_OK;
   pthread_mutex_lock(&queue->lock);
   while (runs_low(queue, MG_SAMPLE_VALUES + 1)) status = fetch(queue, error);

@@ -119,6 +119,21 @@ static mg_status check_types(const mg_schema *schema, mg_role role, const mg_mea
   return MG_OK;
 }
 
+/* A job that uses weights must not take them all for 1 because their column is of the wrong type.
+ */
+static mg_status doubt_unread_weights(const mg_reader *reader, const mg_schema *schema,
+                                      const mg_meaning *meaning, mg_error *error) {
+  uint32_t named = mg_schema_find(schema, "weight");
+  if (reader->role != MG_ROLE_EDGES || reader->settings->columns.count || named == MG_NO_COLUMN ||
+      meaning->columns[MG_WEIGHT] != MG_NO_COLUMN || schema->columns[named].partition)
+    return MG_OK;
+  return mg_weight_refusal(
+      reader->env, error,
+      "%s: %s holds other values than numbers, so it was not read. Make it a column of "
+      "numbers; to go without weights, name two columns in graph.columns.",
+      schema->file, mg_schema_mention(schema, named).text);
+}
+
 /* The column's place in `used`. */
 static uint32_t use(mg_typed_table *table, uint32_t column) {
   if (column == MG_NO_COLUMN) return MG_NO_COLUMN;
@@ -177,6 +192,7 @@ mg_status mg_typed_choose(mg_reader *reader, const mg_typed_file *file, mg_typed
   mg_meaning meaning;
   mg_status status = decide(reader, &schema, &meaning, error);
   if (!status) status = check_types(&schema, reader->role, &meaning, error);
+  if (!status) status = doubt_unread_weights(reader, &schema, &meaning, error);
   if (state.status) *error = sampling_error;
   if (state.status || status) return state.status ? state.status : status;
   take_meaning(reader, file, &meaning, table);
