@@ -4,6 +4,7 @@
 Each trial draws a graph, an algorithm and a mode. Its job is killed up to three times, while it
 imports, runs or writes, and is then left to finish, with other threads and memory each time. After
 a kill the earlier result must be whole; at the end only the store and the result may be left.
+Every fourth trial instead kills an update, which must leave the old graph or the new one.
 """
 
 import argparse
@@ -93,8 +94,10 @@ class Soak:
         except subprocess.TimeoutExpired:
             process.kill()
             raise Failure("the job hung") from None
-        if process.returncode not in codes or "damaged" in messages:
+        spoilt = "damaged" in messages or "checksum" in messages
+        if process.returncode not in codes or spoilt:
             raise Failure(f"exit {process.returncode}: {messages}")
+        self.tally["imports resumed"] += "resuming an earlier import" in messages
 
     def store_files(self) -> int:
         return sum(path.name != "work" for path in (self.live / "g.mg").iterdir())
@@ -159,6 +162,44 @@ class Soak:
                 break
         self.finish(job)
 
+    def command(self, *words: object) -> "subprocess.Popen[str]":
+        threads = ["--threads", self.random.choice((1, 2, 3)), "--memory", "48MiB"]
+        command = list(map(str, [self.mgrun, *words, *threads]))
+        return subprocess.Popen(command, cwd=self.live, stderr=subprocess.PIPE, text=True)
+
+    def edges(self, store: str) -> bytes:
+        self.wait(self.command("verify", store), (0,))
+        self.wait(self.command("export", store, "-o", "edges.npy"), (0,))
+        return (self.live / "edges.npy").read_bytes()
+
+    def update_trial(self, graph: Path, most_kills: int) -> None:
+        """The update can be repeated, so it gives one graph however often it got through."""
+        self.reset()
+        rows = [row for row in graph.read_text().splitlines() if row[0].isdigit()]
+        gone, new = (self.random.sample(rows, len(rows) // 20) for _ in range(2))
+        (self.live / "gone.txt").write_text("\n".join(gone))
+        (self.live / "new.txt").write_text("\n".join(f"7{row}" for row in new))
+        change = ("--remove", "gone.txt", "--add", "new.txt")
+        self.wait(self.command("import", graph, "--store", "g.mg"), (0,))
+        shutil.copytree(self.live / "g.mg", self.live / "whole.mg")
+        files, began = self.store_files(), time.monotonic()
+        self.wait(self.command("update", "whole.mg", *change), (0,))
+        seconds = time.monotonic() - began
+        before, after = self.edges("g.mg"), self.edges("whole.mg")
+        for _ in range(most_kills):
+            how, process = self.random.choice(SIGNALS), self.command("update", "g.mg", *change)
+            time.sleep(self.random.uniform(0, seconds))
+            process.send_signal(how)
+            self.wait(process, (0, -how, 128 + how))
+            if self.edges("g.mg") not in (before, after):
+                raise Failure("a killed update left a graph that is neither the old nor the new")
+            if process.returncode:
+                self.tally.update(("kills", "aimed at an update", how.name))
+        self.wait(self.command("update", "g.mg", *change), (0,))
+        if self.edges("g.mg") != after or self.store_files() != files:
+            raise Failure("the repeated update left another graph, or litter")
+        self.tally["updates"] += 1
+
 
 def open_files(pid: int) -> list[Path]:
     try:
@@ -217,12 +258,15 @@ def main() -> int:
     soak = Soak(mgrun, folder, options.seed)
     jobs = make_jobs(mgrun, folder, options.scale)
     soak.random.shuffle(jobs)
-    for job in itertools.cycle(jobs):
+    for number, job in enumerate(itertools.cycle(jobs)):
         to_go = options.kills - soak.tally["kills"]
         if to_go <= 0:
             break
         try:
-            soak.trial(job, min(3, to_go))
+            if number % 4 == 3:
+                soak.update_trial(job.graph, min(3, to_go))
+            else:
+                soak.trial(job, min(3, to_go))
         except Failure as failure:
             print(f"{job}: {failure}\nThe files are kept in {folder}.", file=sys.stderr)
             return 1

@@ -1,5 +1,4 @@
 /* Opens a job's graph: a store that was named, one that can be reused, or one imported now. */
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -87,8 +86,9 @@ static mg_status refuse_edited(const char *path, mg_error *error) {
   mg_manifest *manifest;
   mg_error problem;
   if (mg_manifest_read(path, &manifest, &problem)) {
-    if (problem.cause && problem.cause != ENOENT) *error = problem;
-    return problem.cause && problem.cause != ENOENT ? problem.status : MG_OK;
+    if (mg_store_is_damaged(&problem)) return MG_OK;
+    *error = problem;
+    return problem.status;
   }
   mg_store_origin origin = mg_manifest_origin(manifest);
   uint64_t edits = mg_history_of(&origin).edits;
@@ -113,7 +113,7 @@ static mg_status try_reuse(const opening *task, const char **why, mg_error *erro
   mg_store *store;
   mg_error problem;
   mg_status status = mg_store_open(job->store_path, &job->budget, &store, &problem);
-  if (status == MG_FAILED && (!problem.cause || problem.cause == ENOENT)) {
+  if (status && mg_store_is_damaged(&problem)) {
     *why = "it is damaged";
   } else if (status) {
     *error = problem;

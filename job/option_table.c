@@ -77,7 +77,7 @@ static const mg_option options[] = {
     {KEY(graph.store), .type = MG_OPTION_TEXT, .flags = MG_OPTION_PATH,
      .fallback = "beside an input of 64 MiB or more, else temporary",
      .help = "The folder that keeps the imported graph. It is used again until the input or a "
-             "[graph] key changes."},
+             "[graph] key changes, and is updated if the input has only gained files."},
     {KEY(graph.shard_edges), .type = MG_OPTION_COUNT, .flags = MG_OPTION_AUTO, .least = 1,
      .most = UINT64_C(1) << 40, .fallback = "by the graph's size",
      .help = "The rough number of edges in a shard."},
@@ -119,10 +119,11 @@ static const mg_option options[] = {
     {KEY(run.checkpoint), .type = MG_OPTION_TEXT, .flags = MG_OPTION_PATH | MG_OPTION_OR_FALSE,
      .fallback = "in a kept store's work folder",
      .help = "The folder for checkpoints, or false for none. The same job resumes from its own, "
-             "and removes it on success."},
+             "and removes it on success. With false, an import cannot resume either."},
     {KEY(run.checkpoint_every), .type = MG_OPTION_DURATION, .flags = MG_OPTION_OPTIONAL,
      .most = A_YEAR, .fallback = "10m",
-     .help = "The time between checkpoints. With 0s, one follows every round."},
+     .help = "The time between checkpoints. With 0s, one follows every round, and an import leaves "
+             "a mark after every file."},
 
     {KEY(pipeline.device), .type = MG_OPTION_CHOICE, .choices = "auto|hdd|ssd|nvme",
      .fallback = "auto",

@@ -78,8 +78,12 @@ static mg_status add_gained(mg_job *job, const mg_store_lock *lock, const mg_rec
 
 mg_status mg_job_catch_up(mg_job *job, const mg_store_lock *lock, const mg_recipe *recipe,
                           const mg_input_files *files, mg_error *error) {
-  mg_error ignored; /* a store that cannot be opened is imported again */
-  if (mg_store_open(job->store_path, &job->budget, &job->store, &ignored)) return MG_OK;
+  mg_error problem;
+  if (mg_store_open(job->store_path, &job->budget, &job->store, &problem)) {
+    if (mg_store_is_damaged(&problem)) return MG_OK;
+    *error = problem;
+    return problem.status;
+  }
   mg_gained_files gained = {0};
   mg_status status = MG_OK;
   if (!strcmp(recipe->keys, job->store->origin.keys))

@@ -181,7 +181,15 @@ void mg_bookmark_unload(mg_bookmark *bookmark) {
   memset(bookmark->found.pieces, 0, sizeof bookmark->found.pieces);
 }
 
-void mg_bookmark_close(mg_bookmark *bookmark) {
+/* The names go first, since closing a file that has one would write it out. */
+void mg_bookmark_close(mg_bookmark *bookmark, bool remove) {
+  char path[MG_PATH_MAX];
+  mg_error ignored;
   mg_bookmark_unload(bookmark);
-  for (size_t i = 0; i < MG_KEPT_SPILLS; i++) mg_spill_files_close(&bookmark->files[i]);
+  if (bookmark->store && remove && mark_path(bookmark, path, &ignored) == MG_OK) (void)unlink(path);
+  for (mg_kept_spill which = MG_KEPT_INPUT; which < MG_KEPT_SPILLS; which++) {
+    mg_spill_files files =
+        remove ? mg_bookmark_retire(bookmark, which) : mg_spill_files_move(&bookmark->files[which]);
+    mg_spill_files_close(&files);
+  }
 }

@@ -69,7 +69,7 @@ mg_status mg_bookmark_save(mg_bookmark *bookmark, const mg_import_mark *mark, mg
 /* Removes the names of a spill that is closed, and hands over its files, if it has any. */
 mg_spill_files mg_bookmark_retire(mg_bookmark *bookmark, mg_kept_spill which);
 
-/* Leaves the names as they are. */
-void mg_bookmark_close(mg_bookmark *bookmark);
+/* With `remove`, the mark and the spills go too. */
+void mg_bookmark_close(mg_bookmark *bookmark, bool remove);
 
 #endif

@@ -131,14 +131,14 @@ static mg_status attempt(const mg_import_request *request, const mg_env *env, bo
   mg_status status = run_phases(&import, env, keeps, store, error);
   *next = remedy_for(&import, status, error);
   bool worth_keeping = status == MG_STOPPED || (status && (import.resuming || import.resumed));
-  /* The names go first, since closing a file that has one would write it out. */
-  if (keeps && (*next || !worth_keeping)) mg_store_sweep_all(request->lock->folder.path);
+  bool remove = *next != GIVE_UP || !worth_keeping;
   MG_GIVE(env->budget, import.sample, 2 * import.sample_capacity);
   mg_order_free(&import.order, env->budget);
   mg_spool_close(&import.spool);
   mg_spill_files_close(&import.used_files);
-  mg_bookmark_close(&import.bookmark);
+  mg_bookmark_close(&import.bookmark, remove);
   mg_builder_close(import.builder);
+  if (keeps && remove) mg_store_sweep_all(request->lock->folder.path);
   mg_budget_refund(env->budget, stacks);
   return status;
 }

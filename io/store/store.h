@@ -2,6 +2,8 @@
 #ifndef MG_IO_STORE_STORE_H
 #define MG_IO_STORE_STORE_H
 
+#include <errno.h>
+
 #include "base/caveats.h"
 #include "io/store/edge_set.h"
 
@@ -52,6 +54,10 @@ mg_status mg_store_open(const char *path, mg_budget *budget, mg_store **store, m
  * edges or degrees, and outlives the store and its budget. */
 mg_status mg_store_share_columns(const mg_store *store, mg_budget *budget, mg_store **copy,
                                  mg_error *error);
+/* Whether that failure was the store's own, and not the machine's or the request's. */
+static inline bool mg_store_is_damaged(const mg_error *error) {
+  return error->status == MG_FAILED && (!error->cause || error->cause == ENOENT);
+}
 void mg_store_close(mg_store *store);
 
 /* Reads a property of `count` consecutive vertices. Any thread may call it. */

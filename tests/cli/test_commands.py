@@ -16,6 +16,7 @@ def test_import_then_info():
     assert "imported" in mgrun("import", graph, "--store", "g.mg", "--report", "r.json").stderr
     assert "up to date" in mgrun("import", graph, "--store", "g.mg").stderr
     facts = json.loads(mgrun("info", "g.mg", "--json").stdout)
+    assert facts.pop("work") == []
     assert facts == {**json.loads(Path("r.json").read_text())["graph"], "imported": False}
     assert (facts["vertices"], facts["edges"], facts["directed"]) == (4, 4, True)
     described = mgrun("info", "g.mg").stdout

@@ -32,7 +32,9 @@ def run_lines(lines):
         assert done.returncode == 0, f"{command}\n{done.stderr}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command.md", "docs/profile.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/command.md", "docs/profile.md", "docs/stores.md"]
+)
 def test_a_page_runs(page):
     edges = mgrun("generate", "kron", "--scale", 10).stdout
     write("links.txt", edges)

@@ -44,10 +44,23 @@ _JOB_ is a job file, or an algorithm and its input.
 	TOML. A setting is changed only if it is clearly faster.
 
 *import* _INPUT_... *--store* _DIR_
-	Builds a store, which any job can take as its input.
+	Builds a store, which any job can take as its input. After a stop or a kill, the same command
+	resumes. A store whose input has only gained files is updated.
+
+*update* _STORE_ [*--add* _INPUT_]... [*--remove* _INPUT_]...
+	Changes a store's edges, whole or not at all. Removals come first. The [graph] keys say how to
+	read the inputs.
+
+*export* _STORE_ *-o* _FILE_ [*--keep* _FILE_]
+	Writes a store's edges in ascending order, in any format of results. *--keep* names a list of
+	ids, and keeps only the edges between them.
 
 *info* _STORE_
-	Prints the store's counts, degrees, size and warnings.
+	Prints the store's counts, degrees, size and warnings, and lists all else in its folder.
+
+*clean* _STORE_ [*--checkpoints*]
+	Deletes views and leftovers, and checkpoints only if told. It touches nothing that a running
+	job uses, and no file that is not Millgraph's.
 
 *verify* _STORE_
 	Checks every checksum of the store, and that its parts agree.
@@ -106,7 +119,7 @@ _JOB_ is a job file, or an algorithm and its input.
 	Ignores the direction of edges (*graph.directed* = false).
 
 *--json*
-	Makes *info* print the report's graph object.
+	Makes *info* print the report's graph object, and its list as *work*.
 
 *-q*, *--quiet*
 	Prints only errors on standard error, and how to resume after a stop. The report still lists

@@ -97,7 +97,7 @@ The input, how to read it, and the store that it becomes.
 	Default: error
 
 *store* = PATH
-	The folder that keeps the imported graph. It is used again until the input or a [graph] key changes.
+	The folder that keeps the imported graph. It is used again until the input or a [graph] key changes, and is updated if the input has only gained files.
 	Default: beside an input of 64 MiB or more, else temporary
 
 *shard\_edges* = N
@@ -133,6 +133,10 @@ Memory, threads, checkpoints, and what a warning does.
 	What stays in memory: everything, only the vertices' values, or neither.
 	Default: auto
 
+*cluster* = none|mpi
+	With mpi, all the ranks of mpirun or srun run the job together. run.memory, run.threads, run.scratch and [pipeline] are then for each rank.
+	Default: none
+
 *strict* = true|false
 	With true, a warning is an error: the job ends as soon as it is known.
 	Default: false
@@ -146,11 +150,11 @@ Memory, threads, checkpoints, and what a warning does.
 	Default: a kept store's work folder, else $TMPDIR or /var/tmp
 
 *checkpoint* = PATH
-	The folder for checkpoints, or false for none. The same job resumes from its own, and removes it on success.
+	The folder for checkpoints, or false for none. The same job resumes from its own, and removes it on success. With false, an import cannot resume either.
 	Default: in a kept store's work folder
 
 *checkpoint\_every* = TIME
-	The time between checkpoints. With 0s, one follows every round.
+	The time between checkpoints. With 0s, one follows every round, and an import leaves a mark after every file.
 	Default: 10m
 
 ## [pipeline]

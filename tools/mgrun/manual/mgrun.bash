@@ -34,7 +34,7 @@ _mgrun_setting() {
 
 _mgrun() {
   local mgrun=${1/#\~\//$HOME/} current=$2 previous=$3
-  local commands='plan tune import info verify generate help' command='' algorithm='' word
+  local commands='plan tune import update export info verify clean generate help' command='' algorithm='' word
   local typed=${COMP_LINE:0:COMP_POINT} setting='(^| )--set[ =]+([^ ]*)$' words=0
   COMPREPLY=()
   for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
@@ -54,7 +54,9 @@ _mgrun() {
   case $previous in
   --top | --memory | --threads | --source | --iterations | --where | --vertex) return ;;
   --scale | --edge-factor | --side | --seed) return ;;
-  -o | --output | --report | --profile | --store) _mgrun_offer_files -- "$current" && return ;;
+  -o | --output | --report | --profile | --store | --add | --remove | --keep)
+    _mgrun_offer_files -- "$current" && return
+    ;;
   esac
   case $current:$command:$words in
   -*) _mgrun_offer -W "$("$mgrun" help ${command:+"$command"} | grep -o -- ' --[a-z-]*')" -- "$current" ;;
