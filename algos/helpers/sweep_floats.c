@@ -1,8 +1,8 @@
 /* The sweep's kernels for shares that are floats, with even restarts and no weights.
  *
- * Taken in order, nearly every row ends in a mispredicted branch, which costs more than its edges
- * do. So the rows of a piece are taken by length, four at a time, and all that concerns a vertex
- * alone is done before or after them, four vertices at a time. */
+ * Only the sum of a row has to wait for the rows before it. All that concerns a vertex alone is
+ * done before or after the rows of a piece, four vertices at a time. Taking the rows by length, to
+ * spare mispredicted branches, is a fifth slower on a crawl. */
 #include <float.h>
 #include <math.h>
 
@@ -11,8 +11,8 @@
 #define SPECIALISED static inline __attribute__((always_inline))
 
 enum { PIECE = 1024 }; /* vertices, whose arrays below stay in the first-level cache */
-enum { CLASSES = 16 }; /* of rows, by their number of vectors; the last has all that are longer */
 enum { LANES = 4 };
+enum { SHORT_ROW = 16 }; /* edges that are quicker one at a time */
 /* With more, the shares outgrow the cache, and fetching a piece's ahead takes a third off. */
 enum { CACHED_VERTICES = 1 << 20 };
 enum { RUN = 16 }; /* vectors that are added as floats before they go into a double */
@@ -116,121 +116,66 @@ SPECIALISED void conclude(piece *p, uint32_t i, uint32_t count) {
 }
 
 typedef struct {
-  const float *shares;
-  uint32_t own; /* the index of the row's own share, which is left out if there may be loops */
-  ints looped;
-} row_source;
+  float others;
+  bool looped;
+} row_sum;
 
-SPECIALISED floats shares_at(bool loops, row_source *from, const uint32_t *at, ints wanted) {
-  const float *shares = from->shares;
-  ints is_own = loops ? wanted & ((ints)load(at, LANES) == (int32_t)from->own) : (ints){0};
-  from->looped |= is_own;
-  return where(wanted ^ is_own,
-               (floats){mg_peek_float(shares + at[0]), mg_peek_float(shares + at[1]),
-                        mg_peek_float(shares + at[2]), mg_peek_float(shares + at[3])});
+SPECIALISED floats shares_at(const float *shares, const uint32_t *at) {
+  return (floats){mg_peek_float(shares + at[0]), mg_peek_float(shares + at[1]),
+                  mg_peek_float(shares + at[2]), mg_peek_float(shares + at[3])};
 }
 
-/* The last vector ends with the row, and so begins in the one before or in an earlier row. */
-SPECIALISED floats sum_short_row(bool loops, row_source *from, const uint32_t *at,
-                                 const uint32_t *end) {
-  static const ints last[] = {
-      {0}, {0, 0, 0, -1}, {0, 0, -1, -1}, {0, -1, -1, -1}, {-1, -1, -1, -1}};
-  floats sum = {0};
-  for (; end - at > LANES; at += LANES) sum += shares_at(loops, from, at, last[LANES]);
-  return sum + shares_at(loops, from, end - LANES, last[end - at]);
-}
-
-/* For a row that is too long to add up in floats, or that has too little before it. */
-static floats sum_odd_row(row_source *from, const uint32_t *at, const uint32_t *end) {
-  row_source own = *from;
-  double total = 0;
-  for (; end - at >= RUN * LANES; at += RUN * LANES)
-    total += total_of(sum_short_row(true, &own, at, at + RUN * LANES));
-  for (; end - at >= LANES; at += LANES)
-    total += total_of(sum_short_row(true, &own, at, at + LANES));
+/* With `loops`, it leaves out the share at `own`. */
+SPECIALISED row_sum sum_row(bool loops, const float *shares, uint32_t own, const uint32_t *at,
+                            const uint32_t *end) {
+  row_sum sum = {0};
+  if (end - at > SHORT_ROW) {
+    double total = 0;
+    ints found = {0};
+    while (end - at >= LANES) {
+      floats run = {0};
+      const uint32_t *stop = end - at > RUN * LANES ? at + RUN * LANES : end - LANES + 1;
+      for (; at < stop; at += LANES) {
+        ints is_own = loops ? (ints)load(at, LANES) == (int32_t)own : (ints){0};
+        found |= is_own;
+        run += where(~is_own, shares_at(shares, at));
+      }
+      total += total_of(run);
+    }
+    sum = (row_sum){(float)total, found[0] | found[1] | found[2] | found[3]};
+  }
   for (; at < end; at++) {
-    own.looped[0] |= -(*at == own.own);
-    total += *at == own.own ? 0 : mg_peek_float(own.shares + *at);
+    bool is_own = loops && *at == own;
+    sum.others += where((ints){is_own - 1}, (floats){mg_peek_float(shares + *at)})[0];
+    sum.looped |= is_own;
   }
-  from->looped = own.looped;
-  return (floats){(float)total};
+  return sum;
 }
 
-/* Lane k of the result is the total of x[k]. */
-SPECIALISED floats totals_of(const floats x[LANES]) {
-  floats low = __builtin_shufflevector(x[0], x[1], 0, 4, 1, 5) +
-               __builtin_shufflevector(x[0], x[1], 2, 6, 3, 7);
-  floats high = __builtin_shufflevector(x[2], x[3], 0, 4, 1, 5) +
-                __builtin_shufflevector(x[2], x[3], 2, 6, 3, 7);
-  return __builtin_shufflevector(low, high, 0, 1, 4, 5) +
-         __builtin_shufflevector(low, high, 2, 3, 6, 7);
-}
-
-/* Lists rows `first` to `end` - 1 by their number of vectors. Those of one vector need no counting.
- */
-static void order_rows(const mg_block *block, uint32_t first, uint32_t end, uint16_t *order) {
-  uint32_t longer[PIECE]; /* class << 16 | row */
-  uint32_t places[CLASSES] = {0};
-  uint32_t listed = 0;
-  uint32_t others = 0;
-  for (uint32_t row = first; row < end; row++) {
-    uint32_t class = (block->end[row] - block->begin[row] - 1) / LANES;
-    order[listed] = (uint16_t)row;
-    longer[others] = (class < CLASSES ? class : CLASSES - 1) << 16 | row;
-    listed += class == 0;
-    others += class != 0;
-  }
-  for (uint32_t i = 0; i < others; i++) places[longer[i] >> 16]++;
-  for (uint32_t class = 1; class < CLASSES; class ++) {
-    listed += places[class];
-    places[class] = listed - places[class];
-  }
-  for (uint32_t i = 0; i < others; i++) order[places[longer[i] >> 16]++] = (uint16_t)longer[i];
-}
-
-/* The list is cut into as many parts as there are lanes, and each lane goes through one of them.
- * So rows that wait for each other's shares are seldom in one vector. `first` is the piece's place
- * in the slice. Returns whether any row had a self-loop. */
-SPECIALISED bool sweep_rows(bool loops, const piece *p, uint32_t first, mg_block rows,
-                            const uint16_t *order, uint32_t count, const float *source) {
-  const float *gains = p->own->gain;
-  float *after = p->own->after;
+/* `first` is the piece's place in the slice. Returns whether any row had a self-loop. */
+SPECIALISED bool sweep_rows(bool loops, const piece *p, uint32_t first, mg_block rows, uint32_t row,
+                            uint32_t end, const float *source) {
+  piece_arrays *arrays = p->own;
   float *shares = p->shares;
   uint32_t own = (uint32_t)(((uintptr_t)shares - (uintptr_t)source) / sizeof *source);
-  ints any_looped = {0};
-  for (uint32_t step = 0, part = (count + LANES - 1) / LANES; step < part; step++) {
-    uint32_t i[LANES];
-    floats sums[LANES];
-    floats looped[LANES];
-#pragma GCC unroll 4
-    for (uint32_t k = 0; k < LANES; k++) {
-      uint32_t row =
-          order[k * part + step < count ? k * part + step : step]; /* or lane 0's again */
-      const uint32_t *at = rows.neighbour + rows.begin[row];
-      const uint32_t *end = rows.neighbour + rows.end[row];
-      i[k] = rows.row[row] - first;
-      row_source from = {.shares = source, .own = loops ? own + i[k] : MG_NONE};
-      if (__builtin_expect(rows.end[row] >= LANES && end - at <= 2 * RUN * LANES, 1)) {
-        sums[k] = sum_short_row(loops, &from, at, end);
-      } else {
-        row_source odd = from;
-        sums[k] = sum_odd_row(&odd, at, end);
-        if (loops) from.looped = odd.looped;
-      }
-      looped[k] = where(from.looped, (floats){0} + 1);
-      any_looped |= from.looped;
+  bool looped = false;
+  for (; row < end; row++) {
+    uint32_t i = rows.row[row] - first;
+    row_sum sum = sum_row(loops, source, own + i, rows.neighbour + rows.begin[row],
+                          rows.neighbour + rows.end[row]);
+    float gain = arrays->gain[i];
+    float share = arrays->after[i];
+    if (loops) { /* neither waits for the sum */
+      float with_loop = 1 / (1 - gain * (float)sum.looped);
+      gain *= with_loop;
+      share *= with_loop;
     }
-    floats gain = {gains[i[0]], gains[i[1]], gains[i[2]], gains[i[3]]};
-    floats share = (floats){after[i[0]], after[i[1]], after[i[2]], after[i[3]]};
-    share += gain * totals_of(sums);
-    if (loops) share /= 1 - gain * totals_of(looped);
-#pragma GCC unroll 4
-    for (int k = 0; k < LANES; k++) {
-      after[i[k]] = share[k];
-      mg_poke_float(shares + i[k], share[k]);
-    }
+    share += gain * sum.others;
+    looped |= sum.looped;
+    arrays->after[i] = share;
+    mg_poke_float(shares + i, share);
   }
-  return any_looped[0] | any_looped[1] | any_looped[2] | any_looped[3];
+  return looped;
 }
 
 static void prefetch_rows(const mg_block *block, uint32_t first, uint32_t end,
@@ -268,7 +213,6 @@ static uint32_t row_at(const mg_block *block, uint32_t row, uint32_t end) {
 static void sweep(void *context, const mg_block *block, const void *source, const mg_slice *slice) {
   const mg_sweeps *sweeps = context;
   piece_arrays arrays;
-  uint16_t order[PIECE];
   for (uint32_t first = 0, row = 0; first < slice->count; first += PIECE) {
     uint32_t count = slice->count - first < PIECE ? slice->count - first : PIECE;
     uint32_t end = row_at(block, row, first + count);
@@ -276,10 +220,9 @@ static void sweep(void *context, const mg_block *block, const void *source, cons
     p.own = &arrays;
     if (sweeps->vertices > CACHED_VERTICES) prefetch_rows(block, row, end, source);
     BY_VECTORS(count, prepare, &p);
-    order_rows(block, row, end, order);
-    slice->sums[MG_SUM_LOOPS] +=
-        sweeps->no_loops ? sweep_rows(false, &p, first, *block, order, end - row, source)
-                         : sweep_rows(true, &p, first, *block, order, end - row, source);
+    slice->sums[MG_SUM_LOOPS] += sweeps->no_loops
+                                     ? sweep_rows(false, &p, first, *block, row, end, source)
+                                     : sweep_rows(true, &p, first, *block, row, end, source);
     row = end;
     BY_VECTORS(count, conclude, &p);
     report_ranks(&p.ranks, slice->sums);
