@@ -16,6 +16,7 @@ import numpy as np
 
 DAMPING, TOLERANCE = 0.85, 1e-6  # Millgraph's defaults
 ENGINE, ALGORITHM, EDGES, THREADS, MEMORY, STORE = sys.argv[1:]
+del sys.path[0]  # this folder, whose millgraph.py is not the package
 polars, engine = import_module("polars"), import_module(ENGINE.lower())
 
 

@@ -37,7 +37,7 @@ def from_frame(stage: Stage, graph: Graph, engine: str, algorithm: str) -> Trial
     def run() -> Sample:
         store = machine.work / "import.mg"
         words = [engine, algorithm, table(stage, graph), machine.threads, f"{MEMORY}MiB", store]
-        env = {"PYTHONPATH": str(machine.build / "python"), "PYTHONSAFEPATH": "1"}
+        env = {"PYTHONPATH": str(machine.build / "python")}
         remove(store)
         try:
             done = machine.run(stage.python, PROGRAM, *words, env=env)
