@@ -22,6 +22,7 @@ foreach folder : ['base', 'device', 'input', 'parquet', 'sort', 'store', 'import
   endforeach
 endforeach
 
+subdir('cluster')
 subdir('project')
 if with_python and not meson.is_cross_build()
   subdir('python')

@@ -9,7 +9,9 @@ build_packages=(gcc g++ libc6-dev meson ninja-build pkg-config python3 scdoc lib
   libbrotli-dev libck-dev libjemalloc-dev liblapacke-dev libsnappy-dev
   libtomlplusplus-dev
   "${library_packages[@]}")
-test_packages=(libcmocka-dev python3-networkx python3-numpy python3-pandas python3-pygraphviz
+# For --mpi. Millgraph builds without them.
+mpi_packages=(libopenmpi-dev openmpi-bin)
+test_packages=(iproute2 libcmocka-dev python3-networkx python3-numpy python3-pandas python3-pygraphviz
   python3-pytest python3-scipy time bzip2 lz4 p7zip-full xz-utils zstd)
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy node-typescript shellcheck)
 

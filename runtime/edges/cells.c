@@ -6,7 +6,9 @@
 
 static mg_status cut(mg_extent_table *table, uint64_t first, uint64_t blocks, mg_cut_limits limits,
                      mg_range *extents, mg_error *error) {
-  limits.most_blocks = MG_MIN(limits.most_blocks, mg_most_extent_blocks(limits.plan, blocks, true));
+  bool one_of_many = mg_is_external(limits.plan); /* a share in memory has only a few cells */
+  limits.most_blocks =
+      MG_MIN(limits.most_blocks, mg_most_extent_blocks(limits.plan, blocks, one_of_many));
   extents->first = table->count;
   MG_TRY(mg_extents_cut(table, (mg_range){first, first + blocks}, &limits, error));
   extents->end = table->count;

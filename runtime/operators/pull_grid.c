@@ -199,7 +199,8 @@ static mg_range mirrors_of(const grid_pull *grid, const mg_run_cell *cell) {
   return (mg_range){first + cell->stored->least_source, first + cell->stored->greatest_source + 1};
 }
 
-/* The scheduler itself must wait where it reads mirrors from disk, or looks for zeros among them. */
+/* The scheduler itself must wait where it reads mirrors from disk, or looks for zeros among them.
+ */
 static void take_border(const grid_pull *grid, uint32_t target) {
   grid_pull *border = grid->border;
   bool at_once = mg_is_external(grid->operators->plan) || grid->pull->op->flags & MG_SKIP_ZEROS;
@@ -253,7 +254,7 @@ static void lay_out(grid_pull *grid) {
   mg_mapping *mapping = &grid->pull->mapping;
   const mg_plan *plan = grid->operators->plan;
   *grid->sources = mg_operator_intervals(grid->operators, grid->pull->op->source->storage.size,
-                                        &mapping->accumulators);
+                                         &mapping->accumulators);
   mg_mapping_reset(mapping, mapping->accumulators, mg_interval(plan, 0).end);
   if (!grid->sweeps || !mg_is_external(plan)) return;
   grid->held[0] = grid->held[1] =
@@ -268,12 +269,15 @@ static void set_pass(grid_pull *grid) {
   pass->context = grid;
   pass->work = pull_extent;
   pass->retired = gather_seams;
+  pass->decodes = !mg_is_external(grid->operators->plan) && pass->table->set;
+  if (pass->decodes) mg_cache_offer_decoding(pass->dispatcher->cache, pass->table, pass->repeats);
 }
 
 static void take_columns(grid_pull *grid) {
   mg_operators *operators = grid->operators;
   mg_pull_scatter(grid->pull, grid->sources);
-  for (uint32_t target = 0; target < operators->plan->intervals; target++) take_column(grid, target);
+  for (uint32_t target = 0; target < operators->plan->intervals; target++)
+    take_column(grid, target);
   mg_pipeline_settle(operators->pipeline);
   uint64_t dense = grid->dense + (grid->border ? grid->border->dense : 0);
   uint64_t sparse = grid->sparse + (grid->border ? grid->border->sparse : 0);

@@ -25,7 +25,8 @@ static bool put_json(FILE *out, json_t *value) {
 }
 
 static json_t *verdict_json(mg_verdict verdict) {
-  static const char *const bounds[] = {"nothing", "import", "disk", "compute", "waiting", "output"};
+  static const char *const bounds[] = {"nothing", "import", "disk",    "compute",
+                                       "waiting", "output", "network", "rank"};
   return json_pack("{ss ss ss}", "bound", bounds[verdict.bound], "headline", verdict.headline,
                    "advice", verdict.advice);
 }
@@ -92,8 +93,8 @@ static size_t name_index(json_t *names, const char *name) {
 
 /* Eight whole numbers a stretch, with times in microseconds from the end of the one before. */
 static void put_lane(FILE *out, const mg_lane *lane, json_t *names) {
-  (void)fprintf(out, "\n{\"pool\":\"%s\",\"worker\":%u,\"packed\":[", mg_pool_name(lane->pool),
-                lane->worker);
+  (void)fprintf(out, "\n{\"rank\":%u,\"pool\":\"%s\",\"worker\":%u,\"packed\":[", lane->rank,
+                mg_pool_name(lane->pool), lane->worker);
   long long last = 0;
   for (size_t i = 0; i < lane->count; i++) {
     const mg_stretch *one = &lane->stretches[i];

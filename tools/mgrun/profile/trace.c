@@ -44,16 +44,17 @@ static void put_counter(tracer *self, const char *name, double time, double valu
                       microseconds(time), "args", "count", value));
 }
 
-static void put_lane(tracer *self, const mg_lane *lane, int thread) {
-  char name[32];
-  (void)snprintf(name, sizeof name, "%s %u", mg_pool_name(lane->pool), lane->worker);
+static void put_lane(tracer *self, const mg_lane *lane, bool names_rank, int thread) {
+  char name[64];
+  int lead = names_rank ? snprintf(name, sizeof name, "rank %u ", lane->rank) : 0;
+  (void)snprintf(name + lead, sizeof name - lead, "%s %u", mg_pool_name(lane->pool), lane->worker);
   name_thread(self, thread, name);
   for (const mg_stretch *one = lane->stretches; one < lane->stretches + lane->count; one++) {
     put_slice(self, thread, one->name, one->start, one->end,
               json_pack("{sI sI sI}", "tasks", (json_int_t)one->tasks, "busy_us",
                         microseconds(one->busy), "bytes", (json_int_t)one->bytes));
     bool changed = one == lane->stretches || one->queued != one[-1].queued;
-    if (lane->pool == MG_POOL_EVALUATOR && lane->worker == 0 && changed)
+    if (lane->pool == MG_POOL_EVALUATOR && !lane->worker && !lane->rank && changed)
       put_counter(self, "queued tasks", one->end, round(one->queued * 10.0) / 10);
   }
 }
@@ -91,7 +92,7 @@ bool mg_trace_write(FILE *out, const mg_account *account) {
   }
   for (size_t i = 0; i < timeline->group_count; i++) put_rounds(&self, &timeline->groups[i]);
   for (size_t i = 0; i < timeline->lane_count; i++)
-    put_lane(&self, &timeline->lanes[i], FIRST_WORKER_THREAD + (int)i);
+    put_lane(&self, &timeline->lanes[i], timeline->ranks > 1, FIRST_WORKER_THREAD + (int)i);
   (void)fputs("\n]}\n", out);
   return self.whole;
 }

@@ -8,6 +8,7 @@
 #define SHORTEST_JUDGED 0.05 /* seconds; below it, starting threads is much of the time */
 #define POOR_OVERLAP 0.8
 #define WORTH_CHANGING 0.1 /* the share of the run that a change must be able to save */
+#define LONG_WAIT 0.25     /* of the run, for one rank */
 
 #define WRITE(field, ...) ((void)snprintf(field, sizeof(field), __VA_ARGS__))
 
@@ -83,13 +84,49 @@ static void advise_waiting(mg_verdict *verdict, const mg_figures *figures,
     WRITE(verdict->advice, "Leave schedule.reentry to auto, for fewer and fuller rounds.");
 }
 
+/* The rank that waits least for the others is the one that they wait for. Returns whether the
+ * ranks, and not the pipeline, bound the run. */
+static bool judge_ranks(mg_verdict *verdict, const mg_figures *figures) {
+  const mg_rank_figures *slowest = figures->ranks;
+  double waiting = 0;
+  for (const mg_rank_figures *rank = slowest; rank < figures->ranks + figures->rank_count; rank++) {
+    waiting += rank->run.rank.waiting_for_ranks;
+    if (rank->run.rank.waiting_for_ranks < slowest->run.rank.waiting_for_ranks) slowest = rank;
+  }
+  const mg_run_stats *run = &slowest->run;
+  double all = figures->run.run_time;
+  double own = run->rank.waiting_for_ranks;
+  double for_slowest = (waiting - own) / (figures->rank_count - 1) - own;
+  double for_network = run->rank.waiting_for_values + own;
+  double working = MG_MAX(run->io_busy, run->compute_busy);
+  if (for_network > working) {
+    verdict->bound = MG_BOUND_NETWORK;
+    WRITE(verdict->headline, "Bound by the network, waited for %d%% of the run.",
+          percent(for_network, all));
+    WRITE(verdict->advice, "Use fewer ranks with more threads each, or a faster network.");
+  } else if (for_slowest > LONG_WAIT * all) {
+    verdict->bound = MG_BOUND_RANK;
+    WRITE(verdict->headline,
+          "Bound by the slowest rank, %td on %s: the others wait for it %d%% of the run.",
+          slowest - figures->ranks, slowest->host, percent(for_slowest, all));
+    WRITE(verdict->advice, "%s",
+          slowest->mode == MG_MODE_EXTERNAL ? "Its values are on disk: raise run.memory."
+          : run->io_busy > run->compute_busy
+              ? "Its disk is the bound: raise run.memory, or set run.scratch to a faster disk."
+              : "Its computing is the bound.");
+  }
+  return verdict->bound != MG_BOUND_NOTHING;
+}
+
 mg_verdict mg_judge_run(const mg_figures *figures, const mg_settings *settings, uint32_t cpus) {
   const mg_run_stats *run = &figures->run;
   mg_verdict verdict = {MG_BOUND_NOTHING, "Too short a run to judge."};
   if (run->run_time < SHORTEST_JUDGED) return verdict;
+  if (figures->rank_count > 1 && judge_ranks(&verdict, figures)) return verdict;
   if (run->io_busy > 0)
     WRITE(verdict.hidden, "Computing hid %d%% of the I/O.", percent(run->both_busy, run->io_busy));
-  double neither = run->run_time - (run->io_busy + run->compute_busy - run->both_busy);
+  double neither = run->run_time - run->rank.waiting_for_ranks -
+                   (run->io_busy + run->compute_busy - run->both_busy);
   if (neither > MG_MAX(run->io_busy, run->compute_busy)) {
     verdict.bound = MG_BOUND_WAITING;
     WRITE(verdict.headline, "Bound by the work between passes, %d%% of the run.",

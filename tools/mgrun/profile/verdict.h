@@ -11,13 +11,15 @@ typedef enum {
   MG_BOUND_DISK,
   MG_BOUND_COMPUTE,
   MG_BOUND_WAITING, /* neither the disk nor an evaluator was at work */
-  MG_BOUND_OUTPUT
+  MG_BOUND_OUTPUT,
+  MG_BOUND_NETWORK,
+  MG_BOUND_RANK /* one of several, for which the others wait */
 } mg_bound;
 
 /* Whole sentences. Any but the first may be empty. */
 typedef struct {
   mg_bound bound;
-  char headline[128], hidden[96], advice[256];
+  char headline[192], hidden[96], advice[256];
 } mg_verdict;
 
 /* On the whole job, which may be bound by its import or its output. `cpus` are those available. */

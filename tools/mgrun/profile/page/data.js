@@ -21,12 +21,18 @@
  * @property {{codec: string, bytes: number, hits: number}} cache
  * @property {{dense: number, sparse: number}} blocks
  * @property {{policy: string, filter_passes: number, needless_passes: number}} schedule
+ * @property {Rank[]} [cluster]
+ */
+
+/**
+ * @typedef {{host: string, edges: number, mode: string | null, peak: number, read_bytes: number,
+ *   sent_bytes: number, cpu: number, waiting: number}} Rank
  */
 
 /** @typedef {{bound: string, headline: string, advice: string}} Verdict */
 /** @typedef {{start: number, end: number}} Range */
 /** @typedef {Range & {name: string}} Phase */
-/** @typedef {"loader" | "evaluator" | "discharger"} Pool */
+/** @typedef {"loader" | "evaluator" | "discharger" | "network"} Pool */
 
 /**
  * @typedef {object} Job
@@ -73,6 +79,7 @@
 
 /**
  * @typedef {object} Lane
+ * @property {number} rank
  * @property {Pool} pool
  * @property {number} worker
  * @property {Stretch[]} stretches
@@ -107,12 +114,12 @@ function unpackStretches(packed, names) {
 /** @type {(json: string) => Profile} */
 export function readProfile(json) {
   /** @type {{job: Job, rounds: Rounds[], names: string[],
-   *   lanes: {pool: Pool, worker: number, packed: number[]}[]}} */
+   *   lanes: {rank: number, pool: Pool, worker: number, packed: number[]}[]}} */
   const { job, rounds, names, lanes: packedLanes } = JSON.parse(json);
-  const lanes = packedLanes.map(({ pool, worker, packed }) => {
+  const lanes = packedLanes.map(({ rank, pool, worker, packed }) => {
     const stretches = unpackStretches(packed, names);
     const lead = stretches.reduce((most, stretch) => Math.max(most, stretch.lead), 0);
-    return { pool, worker, stretches, lead };
+    return { rank, pool, worker, stretches, lead };
   });
   const phases = job.phases.map(({ name, start }, i) => ({
     // These two last only until their first step names itself.

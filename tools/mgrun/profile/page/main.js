@@ -2,7 +2,7 @@
 import { readProfile } from "./data.js";
 import { byId } from "./dom.js";
 import { showHeader, showMemory, showOverlap, showPhases } from "./panels.js";
-import { showSettings, showStalls, showVerdict } from "./panels.js";
+import { showRanks, showSettings, showStalls, showVerdict } from "./panels.js";
 import { drawRounds, setUpRounds } from "./rounds.js";
 import { Zoom } from "./zoom.js";
 
@@ -12,6 +12,7 @@ function main() {
   showHeader(job);
   showVerdict(job);
   showPhases(profile.phases);
+  showRanks(job.report);
   if (profile.lanes.length) {
     showOverlap(job.report);
     showStalls(profile);

@@ -96,7 +96,7 @@ export function showOverlap({ io, compute, overlap, time, memory }) {
 
 /** @type {(profile: import("./data.js").Profile) => void} */
 export function showStalls(profile) {
-  const { loader, evaluator, discharger } = stallsOf(profile);
+  const { loader, evaluator, discharger, forRanks } = stallsOf(profile);
   /** @type {(count: number, noun: string, parts: import("./dom.js").Part[]) => void} */
   const showStage = (count, noun, parts) => {
     if (!count) return;
@@ -114,12 +114,31 @@ export function showStalls(profile) {
     partOf("Computing", "compute", evaluator.working),
     partOf("Waiting for the disk", "disk-soft", evaluator.disk),
     partOf("Waiting for each other", "slate", evaluator.peers),
+    partOf("Waiting for other ranks", "gold", forRanks),
     partOf("Between passes", "idle", evaluator.between),
   ]);
   showStage(discharger.count, "discharger", [
     partOf("Writing or compressing", "discharge", discharger.working),
     partOf("Nothing to do", "idle", discharger.idle),
   ]);
+}
+
+/** @type {(report: import("./data.js").Report) => void} */
+export function showRanks({ cluster = [], time }) {
+  byId("ranks-card").hidden = cluster.length < 2;
+  const heading = ["Rank", "Edges", "Mode", "Peak", "Read", "Sent", "CPU", "Waiting", ""];
+  const rows = cluster.map((rank, i) => [
+    `${i} on ${rank.host}`,
+    countText(rank.edges),
+    rank.mode || "",
+    ...[rank.peak, rank.read_bytes, rank.sent_bytes].map(sizeText),
+    ...[rank.cpu, rank.waiting].map(timeText),
+    stackedBar([
+      partOf("Waiting", "gold", rank.waiting),
+      partOf("", "track", time.run - rank.waiting),
+    ]),
+  ]);
+  byId("ranks").append(table([heading, ...rows]));
 }
 
 /** @type {(phases: import("./data.js").Phase[]) => void} */

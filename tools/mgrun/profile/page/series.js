@@ -78,7 +78,7 @@ function sweep({ lanes, run }, visit) {
       ]),
   );
   changes.sort((a, b) => a.time - b.time);
-  const busy = { loader: 0, evaluator: 0, discharger: 0 };
+  const busy = { loader: 0, evaluator: 0, discharger: 0, network: 0 };
   let clock = run.start;
   for (const { time, pool, by } of changes) {
     if (time > clock) visit(time - clock, busy);
@@ -89,14 +89,16 @@ function sweep({ lanes, run }, visit) {
 }
 
 /**
- * Splits each pool's worker-seconds by what the other pools were doing while it was idle.
- * @param {import("./data.js").Profile} profile
+ * Splits each pool's worker-seconds on rank 0 by what the other pools were doing while it was idle.
+ * @param {import("./data.js").Profile} whole
  */
-export function stallsOf(profile) {
+export function stallsOf(whole) {
+  const profile = { ...whole, lanes: whole.lanes.filter((lane) => !lane.rank) };
   /** @type {(pool: string) => number} */
   const size = (pool) => profile.lanes.filter((lane) => lane.pool === pool).length;
   const loader = { count: size("loader"), working: 0, ahead: 0, peers: 0, between: 0 };
   const evaluator = { count: size("evaluator"), working: 0, disk: 0, peers: 0, between: 0 };
+  let forRanks = 0; // of the evaluators
   const discharger = { count: size("discharger"), working: 0, idle: 0 };
   sweep(profile, (seconds, busy) => {
     const reading = Math.min(busy.loader, 1);
@@ -111,9 +113,10 @@ export function stallsOf(profile) {
     evaluator.working += seconds * busy.evaluator;
     evaluator.disk += evaluatorsIdle * reading;
     evaluator.peers += evaluatorsIdle * (1 - reading) * computing;
-    evaluator.between += evaluatorsIdle * neither;
+    evaluator.between += evaluatorsIdle * neither * (1 - Math.min(busy.network, 1));
+    forRanks += evaluatorsIdle * neither * Math.min(busy.network, 1);
     discharger.working += seconds * busy.discharger;
     discharger.idle += seconds * Math.max(discharger.count - busy.discharger, 0);
   });
-  return { loader, evaluator, discharger };
+  return { loader, evaluator, discharger, forRanks };
 }

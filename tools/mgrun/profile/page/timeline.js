@@ -8,7 +8,12 @@ import { rates, seriesOf } from "./series.js";
 export const OVERVIEW_HEIGHT = 16;
 const AXIS_BOTTOM = 42;
 const PIXELS_A_BIN = 3;
-const POOL_COLOURS = { loader: "disk", evaluator: "compute", discharger: "discharge" };
+const POOL_COLOURS = {
+  loader: "disk",
+  evaluator: "compute",
+  discharger: "discharge",
+  network: "gold",
+};
 
 /**
  * @typedef {object} Track
@@ -112,13 +117,18 @@ export class Timeline {
   /** @type {(lane: import("./data.js").Lane, next?: import("./data.js").Lane) => Track} */
   laneTrack(lane, next) {
     const height = Math.min(Math.max(Math.floor(420 / this.profile.lanes.length), 5), 20);
-    const label = `${lane.pool} ${lane.worker}`;
+    const several = this.profile.lanes.some((other) => other.rank);
+    const name = lane.pool === "network" ? "network" : `${lane.pool} ${lane.worker}`;
+    const label = several ? `${lane.rank}: ${name}` : name;
+    const group = several ? `rank ${lane.rank}` : `${lane.pool}s`;
+    const leads = !lane.worker && (!several || lane.pool === "loader");
+    const together = next && (several ? next.rank === lane.rank : next.pool === lane.pool);
     return {
       height,
-      gap: !next ? 10 : next.pool === lane.pool ? 1 : 5,
+      gap: !next ? 10 : together ? 1 : 5,
       draw: (pen, top) => {
         pen.frame(label, "", top, height);
-        if (height < 11 && !lane.worker) pen.text("text", `${lane.pool}s`, 0, top + 6);
+        if (height < 11 && leads) pen.text("text", group, 0, top + 6);
         this.drawLane(pen, lane, top, height);
       },
       describe: (time) => {
@@ -148,7 +158,8 @@ export class Timeline {
 
   seriesTracks() {
     const { disk, cpu, queue } = this.series;
-    const { evaluators } = this.profile.job.report.pipeline;
+    const { pipeline, cluster } = this.profile.job.report;
+    const evaluators = pipeline.evaluators * (cluster ? cluster.length : 1);
     // A burst of completions in one bin must not flatten the rest.
     const busy = disk.filter((rate) => rate > 0).sort((a, b) => a - b);
     const rate = roundUp(busy[Math.floor(busy.length * 0.95)] || 1e6);
