@@ -223,6 +223,8 @@ static mg_status poll_lock(const mg_file *file, const char *what, const char *na
     }
     if (errno != EWOULDBLOCK && errno != EINTR)
       return mg_failed(error, errno, "cannot lock %s", name);
+    /* A view that has been published stays locked by all who read it. */
+    if (!mg_file_keeps_its_name(file)) break;
     if (polls == 1)
       mg_notice(env, "waiting for another job, which is building the %s %s", what, name);
     MG_TRY(mg_check_stop(env, error));
