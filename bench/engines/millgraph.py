@@ -120,6 +120,9 @@ class Millgraph:
         return Trial(self.name, name, run, source, budget=memory * MIB)
 
     def run(self, work: Job) -> Sample:
+        return self.run_under([], work)[0]
+
+    def run_under(self, launcher: Sequence[str], work: Job) -> tuple[Sample, Report]:
         store = (warm if work.page_cache else evict)(self.store_of(work))
         result = self.machine.work / f"result.{'npy' if work.algorithm in WHOLE_RESULT else 'tsv'}"
         words: list[object] = [work.algorithm, store, "-o", result]
@@ -130,16 +133,15 @@ class Millgraph:
         if work.algorithm in ("bfs", "sssp") and not own_source:
             words += ["--source", work.graph.facts().source]
         command = self.command(*words, memory=work.memory, keys=keys)
-        done, report = self.reported(command, work.experiment)
+        done, report = self.reported([*launcher, *command], work.experiment)
         if report["resumed_from"]:
             raise Failure("the job resumed from a checkpoint, and so did less work")
         figures = figures_of(report, self.disk_rate())
         counts_steps = any(key.startswith("algorithm.iterations=") for key in keys)
         answers = {} if own_source else answers_of(work.graph, report, result, counts_steps)
         remove(result)
-        return Sample(
-            report["time"]["run"], report["io"]["read_bytes"], done.peak, figures, answers
-        )
+        seconds, read = report["time"]["run"], report["io"]["read_bytes"]
+        return Sample(seconds, read, done.peak, figures, answers), report
 
     def trial(self, work: Job, slow: bool = False) -> Trial:
         def prepare() -> None:

@@ -10,7 +10,7 @@ from harness.runner import Outcome
 
 Outcomes = Mapping[Trial, Outcome]
 TIMES = {"seconds", "round", "import", "bound", "disk time", "import an edge", "edge time"}
-TIMES |= {"a source"}
+TIMES |= {"a source", "views"}
 
 
 @dataclass
@@ -75,9 +75,9 @@ def digits(value: float) -> str:
 def unit_of(figure: str, value: float) -> tuple[float, str]:
     if figure in TIMES:
         return (1, " s") if value >= 0.1 else (1e-3, " ms") if value >= 1e-5 else (1e-9, " ns")
-    if figure in ("peak", "cached", "memory"):
+    if figure in ("peak", "cached", "memory", "values"):
         return MIB, " MiB"
-    if figure in ("read", "largest file"):
+    if figure in ("read", "largest file", "sent"):
         return (1e9, " GB") if value >= 1e9 else (1e6, " MB")
     return 1, ""
 
