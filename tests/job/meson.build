@@ -1,5 +1,6 @@
 serial = ['contest', 'options']
-concurrent = ['handles', 'growth', 'library', 'rows', 'stores', 'values', 'warnings']
+concurrent = ['growth', 'handles', 'library', 'resume', 'rows', 'stores', 'updates', 'values',
+  'warnings']
 shared = files('fixture.c')
 
 # One source gives a sound plug-in and each kind of unsound one.
