@@ -4,15 +4,17 @@
 
 #define STARVED 0.6    /* evaluators at work for less than this share of a pass wait for the disk */
 #define HIDDEN_READS 3 /* of an extent, behind computing, before it is cached all the same */
-#define TOUCH_RATE 2e9 /* bytes a second. A faster disk, or the page cache, is about as quick to reread */
-#define CODEC_TRIALS 4 /* extents on which `auto` tries both codecs */
+#define TOUCH_RATE                                                                                 \
+  2e9 /* bytes a second. A faster disk, or the page cache, is about as quick to reread */
+#define VISITS_A_READ 16 /* tasks cost about as much to hand over as an extent does to touch */
+#define CODEC_TRIALS 4   /* extents on which `auto` tries both codecs */
 
 bool mg_waits_for_disk(const mg_plan *plan, mg_pace pace) {
   return pace.extents >= 2 * plan->buffers && pace.busy < STARVED * plan->evaluators * pace.elapsed;
 }
 
 uint32_t mg_reads_that_count(uint32_t visits, uint32_t whole, mg_disk disk) {
-  return disk.rate > TOUCH_RATE ? MG_MIN(visits, whole) : visits;
+  return disk.rate > TOUCH_RATE ? MG_MIN(visits, whole + visits / VISITS_A_READ) : visits;
 }
 
 bool mg_worth_caching(const mg_plan *plan, uint32_t reads, bool repeats, bool disk_bound) {

@@ -3,6 +3,9 @@
  * the size of the graph: rows in memory are visited on the scheduler's thread, as a hand-over would
  * cost more than they do, and the others by a task that reads only their blocks.
  *
+ * Where rows have keys, a wave takes only the nearest of them. Otherwise each correction of a
+ * distance would follow the one before it down the whole length of the graph.
+ *
  * A vertex that a wave misses is still in the set, so a later round finds it. */
 #include "runtime/operators/cascade.h"
 
@@ -13,6 +16,7 @@
 
 #define WAVE_ROWS 4096  /* at most */
 #define NEARBY_STEPS 32 /* at most, inside one block from each row of a wave */
+#define SAMPLES 3
 /* Work is counted in edges. A pass costs about one for each word of the set, and LEAST_PASS_WORK
  * for its hand-overs. */
 #define ROW_WORK 16
@@ -24,6 +28,7 @@ typedef struct {
   const mg_scan_op *op;
   mg_extent_table *table;
   uint64_t *set;
+  mg_row_key *key; /* or NULL */
   uint64_t pass_work;
   mg_pass pass;
 
@@ -70,7 +75,7 @@ static void list_for_next_wave(cascade *c, mg_vertex row) {
  * costs nothing to go on in, it is returned instead; else MG_NONE. */
 static mg_vertex look_beyond(cascade *c, const mg_block *open, const mg_block *one) {
   mg_vertex nearby = MG_NONE;
-  for (uint32_t e = 0; e < one->end[0] && c->found <= WAVE_ROWS; e++) {
+  for (uint32_t e = one->begin[0]; e < one->end[0] && c->found <= WAVE_ROWS; e++) {
     mg_vertex u = one->neighbour[e];
     if (!mg_bits_test(c->set, u)) continue;
     if (nearby == MG_NONE && u > open->row[0] && u < open->row[open->count - 1])
@@ -81,22 +86,47 @@ static mg_vertex look_beyond(cascade *c, const mg_block *open, const mg_block *o
   return nearby;
 }
 
+static mg_block row_alone(const mg_block *block, uint32_t i) {
+  mg_block one = *block;
+  one.count = 1;
+  one.row += i;
+  one.begin += i;
+  one.end += i;
+  one.continued &= i == 0;
+  one.unfinished &= i + 1 == block->count;
+  return one;
+}
+
+static mg_vertex visit_part(cascade *c, const visitor *at, const mg_block *one) {
+  c->op->visit(c->op->context, one);
+  return look_beyond(c, &at->block, one);
+}
+
 /* Visits *next, which is in these blocks, and sets it to a nearby row or to MG_NONE. */
 static mg_status visit_row(cascade *c, visitor *at, const mg_extent *extent, mg_range blocks,
                            mg_vertex *next, mg_error *error) {
   mg_long_row row = {.memory = at->evaluator->spare, .row = *next};
+  bool joins = c->op->edges->declared.flags & MG_WHOLE_ROWS && blocks.end - blocks.first > 1;
   *next = MG_NONE;
   if (!mg_bit_remove(c->set, row.row)) return MG_OK;
   for (uint64_t b = blocks.first; b < blocks.end; b++) {
+    if (*next != MG_NONE) list_for_next_wave(c, *next); /* it is near the part before */
+    *next = MG_NONE;
     MG_TRY(open_block(at, extent, b, error));
     uint32_t i = mg_count_below(at->block.row, at->block.count, row.row);
     if (i == at->block.count || at->block.row[i] != row.row) return MG_OK; /* it has no edges */
     mg_page_complete_row(&at->reader, i);
-    MG_TRY(mg_long_row_extend(&row, c->op, &at->block, i, error));
+    if (joins) {
+      MG_TRY(mg_long_row_extend(&row, c->op, &at->block, i, error));
+    } else {
+      mg_block part = row_alone(&at->block, i);
+      *next = visit_part(c, at, &part);
+    }
   }
-  mg_block whole = mg_long_row_close(&row, c->op, &at->block);
-  c->op->visit(c->op->context, &whole);
-  *next = look_beyond(c, &at->block, &whole);
+  if (joins) {
+    mg_block whole = mg_long_row_close(&row, c->op, &at->block);
+    *next = visit_part(c, at, &whole);
+  }
   return MG_OK;
 }
 
@@ -139,17 +169,41 @@ static mg_status visit_extent(void *context, uint32_t evaluator, const mg_extent
 
 /* ---- Waves ---- */
 
+/* The least of a few keys, which about a quarter of the rows do not pass. */
+static uint64_t threshold_of(const cascade *c, size_t count) {
+  uint64_t least = UINT64_MAX;
+  for (size_t i = 0; i < SAMPLES && count; i++)
+    least =
+        MG_MIN(least, c->key(c->op->context, row_of(c->next[count * (2 * i + 1) / 2 / SAMPLES])));
+  return least;
+}
+
+/* Leaves each row that was found and is still in the set once, in order. Returns their number. */
+static size_t tidy_found(cascade *c, size_t found) {
+  if (found > 1) mg_sort_records(c->next, c->wave, found, 1, 1);
+  size_t kept = 0;
+  for (size_t k = 0; k < found; k++)
+    if ((!kept || c->next[kept - 1] != c->next[k]) && mg_bits_test(c->set, row_of(c->next[k])))
+      c->next[kept++] = c->next[k];
+  return kept;
+}
+
 /* Makes a wave of the rows that were found, and returns its work; or 0 if it is empty, or if a pass
  * would do it better. */
 static uint64_t gather_wave(cascade *c) {
   size_t found = atomic_exchange(&c->found, 0);
   if (found > WAVE_ROWS) return 0;
-  if (found > 1) mg_sort_records(c->next, c->wave, found, 1, 1);
+  found = tidy_found(c, found);
+  uint64_t threshold = c->key ? threshold_of(c, found) : 0;
   uint64_t work = 0;
   c->count = 0;
   for (size_t k = 0; k < found; k++) {
     mg_vertex row = row_of(c->next[k]);
-    if ((k && c->next[k - 1] == row) || !mg_bits_test(c->set, row)) continue;
+    if (c->key && c->key(c->op->context, row) > threshold) {
+      list_for_next_wave(c, row);
+      continue;
+    }
+    work += ROW_WORK;
     uint64_t b = mg_block_of_row(c->table, row);
     if (b == c->table->set->blocks || c->table->index[b].first_row > row) {
       mg_bit_remove(c->set, row); /* it has no edges */
@@ -158,8 +212,8 @@ static uint64_t gather_wave(cascade *c) {
     c->wave[c->count++] = b << 32 | row;
     const mg_block_entry *first = &c->table->index[b];
     const mg_block_entry *end = &c->table->index[blocks_of(c, b << 32 | row).end];
-    work += ROW_WORK + (end->first_edge - first->first_edge) /
-                           (end[-1].last_row - first->first_row + UINT64_C(1));
+    work +=
+        (end->first_edge - first->first_edge) / (end[-1].last_row - first->first_row + UINT64_C(1));
   }
   return work <= c->pass_work ? work : 0;
 }
@@ -220,7 +274,8 @@ static uint64_t follow(cascade *c) {
   return done;
 }
 
-bool mg_follow_cascade(mg_operators *operators, const mg_scan_op *op) {
+bool mg_follow_cascade(mg_operators *operators, const mg_scan_op *op, uint64_t *set,
+                       mg_row_key *key) {
   const mg_schedule *schedule = operators->schedule;
   uint32_t vertices = operators->plan->vertices;
   mg_extent_table *table = &op->edges->table;
@@ -233,7 +288,8 @@ bool mg_follow_cascade(mg_operators *operators, const mg_scan_op *op) {
   c->operators = operators;
   c->op = op;
   c->table = table;
-  c->set = op->rows->bits;
+  c->set = set;
+  c->key = key;
   c->pass_work = LEAST_PASS_WORK + mg_bits_words(vertices);
   c->pass = (mg_pass){.dispatcher = operators->dispatcher,
                       .table = table,

@@ -331,7 +331,8 @@ bool mg_operator_scan(mg_operators *operators, const mg_scan_op *op) {
                    .drains = op->flags & MG_DRAIN,
                    .shared = {.memory = operators->evaluators[0]->spare}};
   operators->active = rows ? mg_bits_count(rows, 0, vertices) : vertices;
-  bool followed = scan.drains && !(op->flags & MG_ORDERED) && mg_follow_cascade(operators, op);
+  bool followed =
+      scan.drains && !(op->flags & MG_ORDERED) && mg_follow_cascade(operators, op, rows, NULL);
   if (!followed) make_passes(&scan);
   if (op->remaining) *op->remaining = rows ? mg_bits_count(rows, 0, vertices) : 0;
   return mg_operator_end(operators, op->sums, op->sum_count);

@@ -1,4 +1,4 @@
-/* wcc, kcore and scc on deep graphs in stores without locality: right answers, in few rounds. */
+/* Deep graphs in stores without locality: right answers, in few rounds. */
 #include <stdlib.h>
 
 #include "job/command.h"
@@ -91,6 +91,48 @@ static void kcore_follows_a_long_cascade(void **state) {
   }
 }
 
+/* ---- bfs and sssp ---- */
+
+/* The edges are in the order of a topological sort, so one pass over them settles every distance.
+ */
+static void check_distances(const trial *t, const graph *g, const outcome *o) {
+  bool by_hops = !strcmp(t->algorithm, "bfs");
+  double *distance = zeroed(g->n, sizeof *distance);
+  for (uint32_t v = 1; v < g->n; v++) distance[v] = INFINITY;
+  for (size_t e = 0; e < g->count; e++) {
+    double *to = &distance[g->ends[2 * e + 1]];
+    *to = fmin(*to, distance[g->ends[2 * e]] + (by_hops ? 1 : g->weights[e]));
+  }
+  for (uint32_t v = 0; v < g->n; v++) assert_same(cell(o, v, 1), distance[v]);
+  assert_in_range(stats_of(o)->rounds, 1, g->n / 30);
+  free(distance);
+}
+
+/* A chain from vertex 0 with shortcuts over a few links, and now and then a row that spans blocks.
+ */
+static void searches_follow_a_long_chain(void **state) {
+  enum { LINKS = 10000, LEAVES = 3000 };
+  uint64_t seed = 1;
+  graph g = graph_new(1 + LINKS + LEAVES, true, true);
+  uint32_t *name = shuffled(LINKS + LEAVES, &seed);
+  graph_add(&g, 0, 1 + name[0], 1);
+  for (uint32_t v = 0; v + 1 < LINKS; v++) {
+    uint32_t ahead = MG_MIN(v + 2 + random_below(&seed, 3), LINKS - 1);
+    graph_add(&g, 1 + name[v], 1 + name[v + 1], 1 + random_below(&seed, 9));
+    if (v % 7 == 0 && ahead > v + 1) graph_add(&g, 1 + name[v], 1 + name[ahead], 12);
+    for (uint32_t k = 0; v % 4000 == 3000 && k < LEAVES; k++)
+      graph_add(&g, 1 + name[v], 1 + name[LINKS + k], 1 + random_below(&seed, 200000));
+  }
+  static const char *const searches[] = {"bfs", "sssp"};
+  for (size_t i = 0; i < 3 * MG_COUNT(searches); i++) /* with each size of shard */
+    try_graph(*state,
+              &(trial){searches[i / 3], check_distances, .keys = {{"algorithm.source", "0"}},
+                       .once = true},
+              &g);
+  free(name);
+  graph_free(&g);
+}
+
 /* ---- scc ---- */
 
 static void check_acyclic(const trial *t, const graph *g, const outcome *o) {
@@ -110,6 +152,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(wcc_takes_one_round_by_any_method_but_propagation),
       sandbox_test(kcore_follows_a_long_cascade),
+      sandbox_test(searches_follow_a_long_chain),
       sandbox_test(scc_of_a_dense_graph_without_cycles_takes_four_passes),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

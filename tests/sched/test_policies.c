@@ -81,6 +81,7 @@ static void the_cache_waits_until_it_pays(void **state) {
   assert_true(mg_worth_caching(&plan, 0, true, true) && mg_worth_caching(&plan, 3, false, false));
   assert_int_equal(mg_reads_that_count(5, 1, (mg_disk){.rate = 5e8}), 5);
   assert_int_equal(mg_reads_that_count(5, 1, (mg_disk){.rate = 8e9}), 1);
+  assert_in_range(mg_reads_that_count(200, 0, (mg_disk){.rate = 8e9}), 3, 200);
   assert_true(!mg_worth_decoding(&plan, 0, true) && mg_worth_decoding(&plan, 1, true));
   assert_false(mg_worth_decoding(&plan, 1, false));
   assert_false(mg_worth_decoding(&(mg_plan){.cache = MG_CACHE_LZ4}, 9, true));

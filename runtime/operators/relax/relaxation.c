@@ -198,12 +198,10 @@ static bool relax_in_memory(mg_relaxation *relaxation) {
   relaxation->reach.values = op->values->storage.memory;
   relaxation->reach.parents = op->parents ? (mg_vertex *)op->parents->storage.memory : NULL;
   if (!relaxation->under_way) begin_search(relaxation);
-  if (relaxation->form != BY_VISITS &&
-      mg_search_is_deep(relaxation->setup.operators->schedule, relaxation->rounds))
-    go_deep(relaxation);
-  relaxation->rounds++;
-  return relaxation->form == BY_VISITS ? mg_local_search_round(relaxation->local)
-                                       : spread_frontier(relaxation);
+  bool deep = mg_search_is_deep(relaxation->setup.operators->schedule, relaxation->rounds++);
+  if (deep && relaxation->form != BY_VISITS) go_deep(relaxation);
+  if (relaxation->form == BY_VISITS) return mg_local_search_round(relaxation->local);
+  return (deep && mg_steps_cascade(relaxation->steps)) || spread_frontier(relaxation);
 }
 
 /* ---- A round with the values on disk ---- */

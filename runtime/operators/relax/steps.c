@@ -5,6 +5,7 @@
 #include "runtime/operators/relax/steps.h"
 
 #include "base/clock.h"
+#include "runtime/operators/cascade.h"
 
 #define AHEAD 128 /* edges between a prefetch and its load */
 
@@ -44,19 +45,31 @@ static void fetch_values(const void *values, bool wide, const mg_decoded *block,
       mg_prefetch_slot(values, wide, block->neighbour[e]);
 }
 
+MG_INLINE bool push_row(mg_offer rule, const mg_reach *reach, const void *from,
+                        const mg_block *block, uint32_t i) {
+  const uint32_t *neighbour = block->neighbour;
+  const double *weight = block->weight;
+  bool wide = mg_is_wide(rule);
+  mg_vertex u = block->row[i];
+  uint64_t key = mg_slot_key(from, wide, u);
+  for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
+    uint64_t offer = mg_offer_key(reach->op, rule, key, wide ? weight[e] : 0);
+    if (mg_take_offer(reach, wide, neighbour[e], offer, u))
+      (void)mg_bit_add(reach->active, neighbour[e]);
+  }
+  return true;
+}
+
 /* `frontier` is NULL on a further pass. Returns whether any row was spread. */
 MG_INLINE bool push_rows(mg_offer rule, const mg_steps *steps, const mg_block *block,
                          mg_page_reader *reader, const uint64_t *frontier) {
   const mg_reach reach = *steps->setup.reach;
   const void *from = steps->snapshot ? steps->snapshot : reach.values;
-  const uint32_t *neighbour = block->neighbour;
-  const double *weight = block->weight;
-  bool wide = mg_is_wide(rule);
   bool any = false;
   mg_places places;
   mg_places_in(frontier ? frontier : reach.active, reader->block, &places);
   mg_page_complete_rows(reader, &places);
-  fetch_values(reach.values, wide, reader->block, &places);
+  fetch_values(reach.values, mg_is_wide(rule), reader->block, &places);
   for (uint32_t i = 0, k = 0; i < block->count; i++) {
     bool listed = k < places.count && places.at[k] == i;
     k += listed;
@@ -68,12 +81,7 @@ MG_INLINE bool push_rows(mg_offer rule, const mg_steps *steps, const mg_block *b
     if (!fresh && !(frontier && listed)) continue;
     any = true;
     if (!listed) mg_page_complete_row(reader, i);
-    uint64_t key = mg_slot_key(from, wide, u);
-    for (uint32_t e = block->begin[i], end = block->end[i]; e < end; e++) {
-      uint64_t offer = mg_offer_key(reach.op, rule, key, wide ? weight[e] : 0);
-      if (mg_take_offer(&reach, wide, neighbour[e], offer, u))
-        (void)mg_bit_add(reach.active, neighbour[e]);
-    }
+    (void)push_row(rule, &reach, from, block, i);
   }
   return any;
 }
@@ -102,6 +110,24 @@ static mg_status push_extent(void *context, uint32_t index, const mg_extent *ext
     if (!any || !steps->reenters || !mg_operator_may_reenter(operators, extent, passes, began))
       return MG_OK;
   }
+}
+
+static void push_alone(void *context, const mg_block *row) {
+  const mg_reach *reach = context;
+  (void)MG_BY_RULE(reach->op->rule, push_row, reach, reach->values, row, 0);
+}
+
+static uint64_t key_of_row(void *context, mg_vertex row) {
+  const mg_reach *reach = context;
+  return mg_slot_key(reach->values, mg_is_wide(reach->op->rule), row);
+}
+
+bool mg_steps_cascade(mg_steps *steps) {
+  const mg_relax_setup *setup = &steps->setup;
+  mg_reach *reach = setup->reach;
+  mg_scan_op op = {.edges = setup->push, .visit = push_alone, .context = reach};
+  setup->operators->active = mg_bits_count(reach->active, 0, reach->count);
+  return mg_follow_cascade(setup->operators, &op, reach->active, key_of_row);
 }
 
 /* ---- Pull ---- */
