@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "io/device/host.h"
 #include "job/state.h"
@@ -40,9 +41,17 @@ void mg_job_enter_phase(mg_job *job, const char *phase) {
 
 uint64_t mg_job_memory(mg_job *job) {
   if (job->settings.run.memory) return job->settings.run.memory;
-  if (!job->default_memory)
-    job->default_memory = MG_MAX(MG_LEAST_MEMORY, mg_round_down(mg_host_memory(NULL) / 2, MG_MIB));
-  return job->default_memory;
+  if (!job->default_memory) job->default_memory = mg_host_memory(NULL) / 2;
+  uint64_t own = job->default_memory / mg_cluster_ranks_here(job->cluster);
+  return MG_MAX(MG_LEAST_MEMORY, mg_round_down(own, MG_MIB));
+}
+
+/* Ranks on one host share its CPUs, unless their launcher has already given each fewer. */
+static uint32_t default_threads(const mg_job *job) {
+  uint32_t cpus = mg_host_cpus(NULL);
+  uint32_t here = mg_cluster_ranks_here(job->cluster);
+  long online = here > 1 ? sysconf(_SC_NPROCESSORS_ONLN) : 0;
+  return online > 0 ? (uint32_t)mg_clamp((uint64_t)online / here, 1, cpus) : cpus;
 }
 
 static mg_status choose_simd(const char *wanted, mg_simd *level, mg_error *error) {
@@ -69,7 +78,7 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
   MG_TRY(choose_simd(run->simd, &simd, error));
   job->env = (mg_env){.budget = &job->budget,
                       .memory = mg_job_memory(job),
-                      .threads = run->threads ? (uint32_t)run->threads : mg_host_cpus(NULL),
+                      .threads = run->threads ? (uint32_t)run->threads : default_threads(job),
                       .simd = simd,
                       .direct = job->settings.pipeline.direct,
                       .strict = run->strict == MG_YES,

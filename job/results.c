@@ -5,6 +5,8 @@
 #include "job/state.h"
 
 static mg_status check_finished(const mg_job *job, mg_error *error) {
+  if (mg_job_rank(job))
+    return mg_invalid(error, "only rank 0 has the results, and this is rank %u.", mg_job_rank(job));
   return job->finished ? MG_OK : mg_invalid(error, "the job has no results. Run it first.");
 }
 

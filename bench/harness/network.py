@@ -56,7 +56,9 @@ class Network:
         run(f"ip -n {self.switch} link set port{rank} down")
 
     def received_bytes(self, rank: int) -> int:
-        return int(run(f"ip netns exec {self.host(rank)} cat /sys/class/net/wire/statistics/rx_bytes"))
+        return int(
+            run(f"ip netns exec {self.host(rank)} cat /sys/class/net/wire/statistics/rx_bytes")
+        )
 
     def connect(self, rank: int, rate: str) -> None:
         host, switch = self.host(rank), self.switch
@@ -64,7 +66,9 @@ class Network:
         run(f"ip -n {switch} link set port{rank} master hub up")
         run(f"ip -n {host} address add {SUBNET}.{rank + 1}/24 dev wire")
         for namespace, device in (host, "wire"), (switch, f"port{rank}"):
-            run(f"tc -n {namespace} qdisc add dev {device} root tbf rate {rate} burst 256k limit 4m")
+            run(
+                f"tc -n {namespace} qdisc add dev {device} root tbf rate {rate} burst 256k limit 4m"
+            )
         run(f"ip -n {host} link set dev wire up")
 
 

@@ -55,6 +55,13 @@ const char *mg_cluster_host(const mg_cluster *cluster, uint32_t rank) {
   return cluster->greetings[rank].host;
 }
 
+uint32_t mg_cluster_ranks_here(const mg_cluster *cluster) {
+  uint32_t count = !cluster;
+  for (uint32_t r = 0; cluster && r < cluster->line.ranks; r++)
+    count += !strcmp(mg_cluster_host(cluster, r), mg_cluster_host(cluster, cluster->line.rank));
+  return count;
+}
+
 /* ---- Measuring ---- */
 
 static void note_wait(mg_cluster *cluster, double began, const char *name, double *total) {
@@ -101,8 +108,8 @@ static void perform_in_parts(mg_cluster *cluster, mg_transfer transfer, size_t s
 }
 
 void mg_cluster_broadcast(mg_cluster *cluster, void *bytes, size_t size, uint32_t from) {
-  perform_in_parts(cluster,
-                   (mg_transfer){.kind = MG_TRANSFER_BROADCAST, .bytes = bytes, .peer = from}, size);
+  perform_in_parts(
+      cluster, (mg_transfer){.kind = MG_TRANSFER_BROADCAST, .bytes = bytes, .peer = from}, size);
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): MPI writes them */

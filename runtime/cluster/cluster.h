@@ -27,8 +27,9 @@ uint32_t mg_cluster_rank(const mg_cluster *cluster);
 uint32_t mg_cluster_ranks(const mg_cluster *cluster);
 
 const char *mg_cluster_host(const mg_cluster *cluster, uint32_t rank);
+uint32_t mg_cluster_ranks_here(const mg_cluster *cluster);   /* on this host; NULL is one */
 size_t mg_cluster_resident_bytes(const mg_cluster *cluster); /* to allow for MPI */
-bool mg_cluster_is_cut_off(const mg_cluster *cluster); /* its verdicts are then its own */
+bool mg_cluster_is_cut_off(const mg_cluster *cluster);       /* its verdicts are then its own */
 mg_line *mg_cluster_line(mg_cluster *cluster);
 
 /* ---- Agreeing. With NULL, each returns `own` ---- */

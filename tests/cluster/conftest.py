@@ -14,7 +14,9 @@ def working_folder(tmp_path, monkeypatch):
 
 def generated(folder, *model):
     mgrun("generate", *model, "--weighted", "-o", folder / "g.txt")
-    mgrun("import", folder / "g.txt", "--store", folder / "g.mg", *settings("graph.shard_edges=4096"))
+    mgrun(
+        "import", folder / "g.txt", "--store", folder / "g.mg", *settings("graph.shard_edges=4096")
+    )
     return folder / "g.mg"
 
 

@@ -76,7 +76,8 @@ def assert_same(ours, theirs, rtol=0, atol=0):
         np.testing.assert_allclose(ours[name], theirs[name], rtol=rtol, atol=atol, err_msg=name)
 
 
-def assert_same_as_alone(ranks, *job, keys=(), rtol=0, atol=0):
+def assert_same_as_alone(ranks, *job, keys=(), rtol=0, atol=0, falls_back=False):
     done = across(ranks, *job, *keys, "--report", "r.json")
     assert_same(table(done), table(mgrun(*job)), rtol, atol)
+    assert ("rank 0 alone" in done.stderr) == falls_back
     return done

@@ -33,7 +33,12 @@ def test_a_cut_link_ends_the_job_and_keeps_its_checkpoint(kron):
     job = ["pagerank", kron, "--iterations", 300, *settings("run.checkpoint=ck")]
     slow = [*STREAMED, *settings("pipeline.throttle=2MB/s", "run.checkpoint_every=0s")]
     with network(3) as hosts:
-        line = [*hosts.launcher(), "-x", "MG_EXPERIMENT", *command(*job, *slow, "-q", "-o", "r.tsv")]
+        line = [
+            *hosts.launcher(),
+            "-x",
+            "MG_EXPERIMENT",
+            *command(*job, *slow, "-q", "-o", "r.tsv"),
+        ]
         process = start(line, MG_EXPERIMENT="impatient")
         wait_for(process, lambda: list(Path().glob("ck/*.mgcheck")))
         hosts.cut(1)

@@ -16,7 +16,7 @@ def test_pulls_and_relaxations(kron, mode):
     keys = settings(f"run.mode={mode}")
     mgrun("generate", "kron", "--scale", 6, "-o", "small.txt")
     for job in probe("small.txt", "wide"), probe(kron, "two-searches"), probe(kron, "frontier"):
-        assert "alone" not in assert_same_as_alone(3, *job, keys=keys).stderr
+        assert_same_as_alone(3, *job, keys=keys)
 
 
 def test_only_what_changed_is_sent():
@@ -41,7 +41,7 @@ def test_the_next_algorithm_has_all_ranks_again(kron):
     with open("job.toml", "w") as job:
         job.write(f'[graph]\ninput = "{kron}"\n[[algorithm]]\nplugin = "{PROBE}"\n')
         job.write('trick = "in-state"\n[[algorithm]]\nname = "spmv"\nas = "product"\n')
-    assert_same_as_alone(3, "job.toml")
+    assert_same_as_alone(3, "job.toml", falls_back=True)
     assert all(rank["exchanges"] == 1 for rank in report()["cluster"])
 
 

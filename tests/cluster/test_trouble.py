@@ -107,8 +107,11 @@ def test_a_full_disk_on_one_rank_ends_a_slow_job_promptly(kron):
     job = ["pagerank", kron, "-q", "-o", "r.tsv", *settings("run.scratch=.", "run.mode=external")]
     slow = command(*job, *settings("pipeline.throttle=1kB/s"))
     full = ["prlimit", "--fsize=20000", *command(*job)]
-    process = start([*launcher(1), *slow, ":", "-n", "1", *full], OMPI_MCA_btl="self,tcp",
-                    OMPI_MCA_btl_tcp_if_include="lo")
+    process = start(
+        [*launcher(1), *slow, ":", "-n", "1", *full],
+        OMPI_MCA_btl="self,tcp",
+        OMPI_MCA_btl_tcp_if_include="lo",
+    )
     line = complaint(finish(process, 1))
     assert "rank 1 (" in line and "File too large" in line and not Path("r.tsv").exists()
 

@@ -8,11 +8,12 @@
 #include "runtime/cluster/module.h"
 #include "tools/mgrun/console.h"
 #include "tools/mgrun/progress.h"
+#include "tools/mgrun/watcher.h"
 
 #define MOST_RANKS 65536
 /* Seconds for which a rank that can reach no other holds its message back. If rank 0 has the same
  * trouble it speaks first, and the launcher ends the rest. */
-#define DEFERENCE 3.0
+#define DEFERENCE 5.0
 
 static bool wants_mpi(const mg_session *session) {
   return mg_argument(session->arguments, "--mpi") ||
@@ -28,7 +29,14 @@ static mg_status join(mg_session *session, mg_error *error) {
 }
 
 mg_status mg_session_join(mg_session *session, mg_error *error) {
-  return mg_job_settings(session->job)->run.cluster == MG_CLUSTER_MPI ? join(session, error) : MG_OK;
+  return mg_job_settings(session->job)->run.cluster == MG_CLUSTER_MPI ? join(session, error)
+                                                                      : MG_OK;
+}
+
+static void defer(void) {
+  mg_console_quieten();
+  for (double end = mg_now() + DEFERENCE; mg_now() < end; mg_sleep_until(mg_now() + 0.05))
+    if (mg_stop_signal()) mg_die_by_signal(mg_stop_signal());
 }
 
 mg_status mg_session_part(mg_session *session, mg_status status, mg_error *error) {
@@ -37,7 +45,7 @@ mg_status mg_session_part(mg_session *session, mg_status status, mg_error *error
   if (!session->tried_joining) (void)join(session, &unjoined);
   if (!session->ran) status = mg_job_decline(session->job, status, error);
   if (!mg_job_failed_alone(session->job)) return mg_job_rank(session->job) ? MG_OK : status;
-  if (mg_launched_rank()) mg_sleep_until(mg_now() + DEFERENCE);
+  if (mg_launched_rank()) defer();
   return status;
 }
 

@@ -115,6 +115,13 @@ _JOB_ is a job file, or an algorithm and its input.
 *--strict*
 	Makes a warning an error, with exit status 2 (*run.strict*).
 
+*--mpi*
+	Runs the job across the ranks of *mpirun*(1) or *srun*(1) (*run.cluster* = mpi). The store and the
+	checkpoint folder must be on a file system that all ranks see.
+
+*--ranks* _N_
+	Makes *plan* divide the job among _N_ ranks, without launching them.
+
 *--undirected*
 	Ignores the direction of edges (*graph.directed* = false).
 
