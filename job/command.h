@@ -61,6 +61,8 @@ mg_status mg_job_decline(mg_job *job, mg_status status, mg_error *error);
 bool mg_job_failed_alone(const mg_job *job);
 /* As mg_job_plan(), for one of so many ranks, and without MPI. */
 mg_status mg_job_plan_rank(mg_job *job, uint32_t rank, uint32_t ranks, mg_error *error);
+/* Whether both paths lead to one file. `b` may be "-", for standard input. */
+bool mg_same_file(const char *a, const char *b);
 
 /* ---- Subcommands. `import` is mg_job_open() with graph.store set. ---- */
 

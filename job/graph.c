@@ -9,7 +9,6 @@
 #include "io/store/manifest.h"
 #include "job/feed.h"
 #include "job/history.h"
-#include "job/phrases.h"
 #include "job/state.h"
 #include "job/work.h"
 
@@ -94,11 +93,12 @@ static mg_status refuse_edited(const char *path, mg_error *error) {
   uint64_t edits = mg_history_of(&origin).edits;
   free(manifest);
   if (!edits) return MG_OK;
-  return mg_invalid(error,
-                    "%s has had %" PRIu64 " update%s since its import, which importing into it "
-                    "would undo. To use the graph as updated, give that store as the input. To use "
-                    "this input instead, give graph.store another folder, or delete that one.",
-                    path, edits, mg_plural(edits));
+  return mg_invalid(
+      error,
+      "%s has been changed by mgrun update, and importing into it "
+      "would undo that. To use the graph as updated, give that store as the input. To use "
+      "this input instead, give graph.store another folder, or delete that one.",
+      path);
 }
 
 /* Opens the kept store if it can be reused. Otherwise *why says what is wrong with it, or is NULL

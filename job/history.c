@@ -86,22 +86,41 @@ static void list_gain(const mg_input_files *files, const bool *known, mg_gained_
   }
 }
 
+/* `known` has room for the store's files after those of the list. */
+static bool find_listed(const mg_store_origin *origin, size_t listed, const mg_input_files *files,
+                        bool *known) {
+  size_t matches = 0;
+  for (size_t i = 0; i < files->count; i++) {
+    known[i] = tick_off(origin, listed, known + files->count, files->each[i].fingerprint);
+    matches += known[i];
+  }
+  return matches == listed;
+}
+
+/* Without a list there is only the fingerprint of all the files, which shows whether they are the
+ * first ones now. */
+static bool find_first(const mg_store_origin *origin, const mg_input_files *files, bool *known) {
+  uint64_t fingerprint = strtoull(origin->fingerprint, NULL, 16);
+  for (size_t i = 0; i + 1 < files->count; i++) {
+    known[i] = true;
+    if (files->each[i].chained == fingerprint) return true;
+  }
+  return false;
+}
+
 mg_status mg_history_gain(const mg_store_origin *origin, const mg_input_files *files,
                           mg_gained_files *gained, mg_error *error) {
   mg_history history = mg_history_of(origin);
-  if (!history.file_count || files->standard_input || files->count <= history.file_count ||
+  size_t listed = history.file_count;
+  if (files->standard_input || files->count <= listed ||
       files->vertices_fingerprint != history.vertices_fingerprint)
     return MG_OK;
   gained->files.paths = calloc(files->count, sizeof *gained->files.paths);
-  bool *known = calloc(files->count + history.file_count, sizeof *known);
-  size_t matches = 0;
-  for (size_t i = 0; known && i < files->count; i++) {
-    known[i] =
-        tick_off(origin, history.file_count, known + files->count, files->each[i].fingerprint);
-    matches += known[i];
-  }
+  bool *known = calloc(files->count + listed, sizeof *known);
   bool had_memory = known && gained->files.paths;
-  if (had_memory && matches == history.file_count) list_gain(files, known, gained);
+  if (had_memory &&
+      (listed ? find_listed(origin, listed, files, known) : find_first(origin, files, known)))
+    list_gain(files, known, gained);
   free(known);
   return had_memory ? MG_OK : mg_failed(error, ENOMEM, "cannot list the input files");
 }

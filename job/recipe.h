@@ -17,7 +17,7 @@ mg_status mg_recipe_of(const mg_graph_settings *settings, const mg_input_files *
 /* Why the store must be built again, as a clause; NULL if it can be reused. */
 const char *mg_recipe_change(const mg_recipe *recipe, const mg_store *store);
 
-/* For a store that mg_recipe_change has passed. If an earlier release made it, the start of the
+/* For a store of this input and these keys. If an earlier release made it, the start of the
  * input is read again: the result is why it must be rebuilt, or NULL. A store that can stay is lent
  * the warnings that an import would now give, in `caveats`, which must outlast it. */
 const char *mg_recipe_review(const mg_graph_settings *settings, const mg_env *env, mg_store *store,

@@ -137,7 +137,6 @@ mg_status mg_job_heed_store(mg_job *job, mg_caveat_kind kind, mg_error *error);
 
 /* Every check of paths and outputs that can come before the work. */
 mg_status mg_job_check_paths(mg_job *job, mg_error *error);
-bool mg_same_file(const char *a, const char *b);
 
 /* ---- graph.c ---- */
 

@@ -88,7 +88,9 @@ mg_status mg_job_catch_up(mg_job *job, const mg_store_lock *lock, const mg_recip
   mg_status status = MG_OK;
   if (!strcmp(recipe->keys, job->store->origin.keys))
     status = mg_history_gain(&job->store->origin, files, &gained, error);
-  if (!status && gained.files.count) status = add_gained(job, lock, recipe, files, &gained, error);
+  if (!status && gained.files.count &&
+      !mg_recipe_review(&job->settings.graph, &job->env, job->store, &job->lent_caveats))
+    status = add_gained(job, lock, recipe, files, &gained, error);
   mg_gained_files_free(&gained);
   if (!job->update.done) replace_store(job, NULL);
   return status;

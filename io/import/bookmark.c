@@ -66,14 +66,14 @@ static mg_status open_file(mg_bookmark *bookmark, mg_kept_spill which, size_t in
   char target[MG_PATH_MAX];
   MG_TRY(spill_path(bookmark, which, index, path, error));
   if (create) mg_store_remove_kept(bookmark->store, name_in(path));
-  if (create && strcmp(bookmark->env->scratch, bookmark->store) != 0)
-    MG_TRY(link_to_scratch(bookmark, path, error));
+  bool elsewhere = create && strcmp(bookmark->env->scratch, bookmark->store) != 0;
+  if (elsewhere) MG_TRY(link_to_scratch(bookmark, path, error));
   bool linked = !create && mg_kept_link_target(bookmark->store, name_in(path), target);
   mg_file *file = &bookmark->files[which].file[index];
   MG_TRY(mg_file_open(file, linked ? target : path,
                       O_RDWR | O_NOFOLLOW | (create ? O_CREAT | O_EXCL : 0), error));
   /* As a temporary file is, since the scratch folder may be shared. */
-  if (create) (void)fchmod(file->fd, 0600);
+  if (elsewhere) (void)fchmod(file->fd, 0600);
   return mg_file_limit_cache(file, bookmark->env->budget->page_cache, error);
 }
 

@@ -112,13 +112,12 @@ static remedy remedy_for(const mg_importer *import, mg_status status, const mg_e
   if (status == MG_OK || status == MG_STOPPED || !import->bookmark.store) return GIVE_UP;
   int cause = error->cause;
   /* Any other failure to read may pass, and starting afresh would cost all the work so far. */
-  if (import->resuming) return !cause || cause == ENOENT || cause == ELOOP ? START_AFRESH : GIVE_UP;
-  if (import->resumed) return GIVE_UP;
-  /* Kept files take room beyond what the import needs, and symbolic links. */
-  return cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EPERM ||
-                 cause == EOPNOTSUPP
-             ? KEEP_NOTHING
-             : GIVE_UP;
+  bool unusable = !cause || cause == ENOENT || cause == ELOOP || cause == EACCES;
+  if (import->resuming) return unusable ? START_AFRESH : GIVE_UP;
+  /* Keeping takes more room than the import itself, and perhaps links and names in run.scratch. */
+  bool no_room = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
+  bool no_name = cause == EPERM || cause == EOPNOTSUPP || cause == EEXIST;
+  return status == MG_FAILED && !import->resumed && (no_room || no_name) ? KEEP_NOTHING : GIVE_UP;
 }
 
 static mg_status attempt(const mg_import_request *request, const mg_env *env, bool keeps,
@@ -131,14 +130,15 @@ static mg_status attempt(const mg_import_request *request, const mg_env *env, bo
   mg_status status = run_phases(&import, env, keeps, store, error);
   *next = remedy_for(&import, status, error);
   bool worth_keeping = status == MG_STOPPED || (status && (import.resuming || import.resumed));
-  bool remove = *next != GIVE_UP || !worth_keeping;
+  bool remove = keeps && (*next != GIVE_UP || !worth_keeping ||
+                          !mg_store_has_mark(request->lock->folder.path));
   MG_GIVE(env->budget, import.sample, 2 * import.sample_capacity);
   mg_order_free(&import.order, env->budget);
   mg_spool_close(&import.spool);
   mg_spill_files_close(&import.used_files);
   mg_bookmark_close(&import.bookmark, remove);
   mg_builder_close(import.builder);
-  if (keeps && remove) mg_store_sweep_all(request->lock->folder.path);
+  if (remove) mg_store_sweep_all(request->lock->folder.path);
   mg_budget_refund(env->budget, stacks);
   return status;
 }

@@ -86,6 +86,7 @@ static mg_status add_file(mg_input_files *files, const char *path, mg_error *err
   if (mg_webgraph_find_properties(path, properties))
     MG_TRY(note_file(files, properties, &own, error));
   MG_TRY(make_room(files, error));
+  own.chained = files->fingerprint;
   files->each[files->count] = own;
   if (!(files->paths[files->count] = strdup(path)))
     return mg_failed(error, ENOMEM, "cannot list the input files");

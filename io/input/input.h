@@ -34,6 +34,7 @@ bool mg_input_differs_from_release(const mg_graph_settings *settings, const mg_e
 typedef struct {
   uint64_t bytes;
   uint64_t fingerprint; /* of this file alone, whatever its name and its place in the list */
+  uint64_t chained;     /* what the list's would be if it ended here */
 } mg_input_file;
 
 /* The files that graph.input stands for, after globs and folders. */

@@ -9,6 +9,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 #include "base/clock.h"
 #include "io/store/manifest.h"
@@ -121,11 +122,12 @@ bool mg_kept_link_target(const char *store, const char *name, char target[MG_PAT
 }
 
 mg_kept_name mg_kept_scratch_name(const char *store, const char *name) {
+  char real[MG_PATH_MAX];
   struct stat facts = {0};
-  (void)stat(store, &facts);
+  if (!realpath(store, real) || stat(store, &facts)) *real = 0;
   mg_kept_name own;
   (void)snprintf(own.text, sizeof own.text, "millgraph-import.%016" PRIx64 ".%.48s",
-                 mg_scramble(mg_scramble(facts.st_dev) + facts.st_ino), name);
+                 (uint64_t)XXH3_64bits_withSeed(real, strlen(real), facts.st_ino), name);
   return own;
 }
 

@@ -206,6 +206,8 @@ static void it_resumes_with_other_threads_and_keeps_to_the_scratch_folder(void *
   finish(box, kind, whole, "2 of 4 files");
   assert_int_equal(count_files("elsewhere/*"), 0);
 
+  import(box, kind, "g.mg", "reading", 0.1); /* before the first mark */
+  assert_int_equal(count_files("g.mg/*"), 0);
   more_keys = (const char *const[]){"run.checkpoint", "false", NULL};
   import(box, kind, "g.mg", "writing out-edges", 0);
   assert_int_equal(count_files("g.mg/*"), 0);

@@ -1,6 +1,12 @@
 /* Updates through the library. tests/cli/test_stores.py compares them with fresh imports. */
 #include "tests/job/fixture.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "io/import/import.h"
+#include "job/command.h"
+
 static bool next_batch(void *context, mg_edge_batch *batch) {
   *batch = *(mg_edge_batch *)context;
   *(mg_edge_batch *)context = (mg_edge_batch){0};
@@ -76,10 +82,43 @@ static void another_job_can_say_how_files_are_read(void **state) {
   mg_job_free(job);
 }
 
+/* As Millgraph 0.1 leaves it: with a bare fingerprint, and no list of its files. */
+static void import_as_released(sandbox *box, const char *pattern) {
+  mg_graph_settings settings = {.input = {1, &pattern}};
+  mg_input_files files;
+  char digits[17];
+  assert_ok(box, mg_input_files_find(&settings, &files, &box->error));
+  (void)snprintf(digits, sizeof digits, "%016" PRIx64, files.fingerprint);
+  mg_input_files_free(&files);
+  mg_store_lock lock;
+  mg_store *store;
+  assert_ok(box, mg_store_lock_take(&lock, "g.mg", &box->env, &box->error));
+  mg_import_request request = {.settings = &settings, .lock = &lock, .origin.fingerprint = digits};
+  assert_ok(box, mg_import(&request, &box->env, &store, &box->error));
+  mg_store_close(store);
+  mg_store_lock_release(&lock);
+}
+
+static void a_store_of_the_release_is_updated_by_files_that_come_last(void **state) {
+  sandbox *box = *state;
+  put_file(box, "a.txt", "1 2\n");
+  put_file(box, "b.txt", "3 4\n");
+  put_file(box, "c.txt", "2 3\n");
+  for (int last = 0; last < 2; last++) {
+    mg_job *job =
+        job_with(box, "graph.input", "*.txt", "graph.store", "g.mg", "algorithm.name", "wcc");
+    import_as_released(box, last ? "[ab].txt" : "[ac].txt");
+    assert_rows(box, job, "1 1;2 1;3 1;4 1;");
+    assert_int_equal(mg_job_figures(job)->update.done, last);
+    mg_job_free(job);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       sandbox_test(a_temporary_store_is_updated_from_feeds),
       sandbox_test(a_reader_keeps_its_graph_and_a_writer_starts_from_the_latest),
+      sandbox_test(a_store_of_the_release_is_updated_by_files_that_come_last),
       sandbox_test(another_job_can_say_how_files_are_read)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
