@@ -72,6 +72,19 @@ void mg_job_use_scratch(mg_job *job, const char *preferred) {
   (void)snprintf(job->scratch, sizeof job->scratch, "%s", folder ? folder : mg_temporary_folder());
 }
 
+static mg_status allow_for_mpi(const mg_job *job, size_t *overhead, mg_error *error) {
+  size_t bytes = job->cluster         ? mg_cluster_resident_bytes(job->cluster)
+                 : job->planned_ranks ? MG_MPI_BYTES
+                                      : 0;
+  *overhead += bytes;
+  if (job->env.memory >= MG_LEAST_MEMORY + bytes) return MG_OK;
+  return mg_invalid(error,
+                    "run.memory = %s is too small for a rank, since MPI takes %s of it. The least "
+                    "that would do is run.memory = %zuMiB.",
+                    mg_size_text(job->env.memory).text, mg_size_text(bytes).text,
+                    (MG_LEAST_MEMORY + bytes) / MG_MIB);
+}
+
 mg_status mg_job_prepare(mg_job *job, mg_error *error) {
   const mg_run_settings *run = &job->settings.run;
   mg_simd simd;
@@ -90,8 +103,7 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
                       .progress = pass_progress,
                       .context = job};
   size_t overhead = job->owned ? job->owner.overhead : LIBRARY_OVERHEAD;
-  if (job->cluster) overhead += mg_cluster_resident_bytes(job->cluster);
-  if (!job->cluster && job->planned_ranks) overhead += MG_MPI_BYTES;
+  MG_TRY(allow_for_mpi(job, &overhead, error));
   uint64_t cached = job->env.direct == MG_NO ? 0 : mg_page_cache_allowance(job->env.memory);
   MG_TRY(mg_page_cache_limit(&job->budget.page_cache, cached, error));
   overhead += mg_budget_padding_allowance() + mg_page_cache_overhead(job->budget.page_cache);

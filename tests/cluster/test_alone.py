@@ -42,10 +42,9 @@ def test_a_missing_module_is_named(kron):
 
 
 def test_a_pull_on_disk_reads_only_the_cells_of_its_frontier(road):
-    on_disk = [*settings("run.mode=external", "pipeline.cache=off"), "--report", "r.json"]
-    depths = table(mgrun(PROBE, road, *on_disk))["value"]
+    on_disk = settings("run.mode=external", "pipeline.cache=off", "pipeline.direct=false")
+    depths = table(mgrun(PROBE, road, *on_disk, "--report", "r.json"))["value"]
     assert list(depths) == list(table(mgrun("bfs", road, "--source", 0))["depth"])
-    mgrun("spmv", road, *on_disk)
-    every_cell = report()["blocks"]["dense"] + report()["blocks"]["sparse"]
-    mgrun(PROBE, road, *on_disk)
-    assert report()["skipped"]["converged"] > 0 and every_cell > 4
+    skipped, rounds = report()["skipped"]["converged"], report()["rounds"]
+    grid = min(view.stat().st_size for view in (road / "work").glob("*-grid-in@*.mgview"))
+    assert skipped > rounds * grid / 2

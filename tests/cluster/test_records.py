@@ -2,12 +2,13 @@
 
 import json
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
 from browser import CHROMIUM, Browser
-from driver import STREAMED, settings
-from ranks import across, command, needs_mpi, report, unlike
+from driver import MGRUN, STREAMED, mgrun, settings
+from ranks import across, assert_same, command, needs_mpi, report, table, unlike
 
 pytestmark = needs_mpi
 
@@ -42,3 +43,29 @@ def test_the_slowest_rank_is_named(kron, tmp_path):
         assert not re.search("NaN|undefined", browser.evaluate("document.body.innerText"))
     finally:
         browser.close()
+
+
+def least_budget(job, ranks):
+    """Each refusal is one rank's, and names what would do for it."""
+    memory = "16MiB"
+    while True:
+        line = [MGRUN, "plan", *map(str, job), "--ranks", str(ranks), "--memory", memory]
+        done = subprocess.run(line, capture_output=True, text=True)
+        if not done.returncode:
+            return memory
+        memory = re.search(r"would do is run.memory = (\d+MiB)", done.stderr)[1]
+
+
+@pytest.mark.parametrize("algorithm", ["pagerank", "sssp", "harmonic", "wcc"])
+def test_the_least_budget_that_is_planned_is_enough(algorithm):
+    mgrun("generate", "kron", "--scale", 20, "--edge-factor", 1, "--weighted", "-o", "g.txt")
+    hub = mgrun("degree", "g.txt", "--store", "g.mg", "--top", 1).stdout.split()[4]
+    keys = {"sssp": ["--source", hub, *settings("algorithm.parents=true")]}.get(algorithm, [])
+    keys += settings("algorithm.registers=16") * (algorithm == "harmonic")
+    job = [algorithm, "g.mg", "--threads", 1, *keys]
+    memory = least_budget(job, 3)
+    done = across(3, *job, "--memory", memory, "--report", "r.json")
+    assert all(rank["peak"] <= report()["memory"]["budget"] for rank in report()["cluster"])
+    ours, theirs = table(done), table(mgrun(*job))
+    ours.pop("parent", None), theirs.pop("parent", None)
+    assert_same(ours, theirs, atol=1e-6)

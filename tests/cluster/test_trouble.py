@@ -97,8 +97,8 @@ def test_ranks_with_other_keys_or_versions(kron):
 def test_a_missing_module_is_said_once(kron):
     done = across(3, "wcc", kron, code=2, MG_MPI_MODULE="/nowhere/mpi.so")
     assert "rank 0 (" in complaint(done)
-    lacking = ["-x", "MG_MPI_MODULE=/nowhere/mpi.so", *command("wcc", kron)]
-    line = complaint(unlike(command("wcc", kron), lacking, 2))
+    lacking = ["-x", "MG_MPI_MODULE=/nowhere/mpi.so", *command("wcc", kron, "-q")]
+    line = complaint(unlike(command("wcc", kron, "-q"), lacking, 2))
     assert "rank 1 (" in line and "MPI module" in line
 
 
