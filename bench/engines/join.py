@@ -19,7 +19,8 @@ def main(edges: str, result: str, threads: str) -> None:
         "from (select source as id from edges union select target from edges)"
     )
     ends = database.sql(
-        "select a.n as u, b.n as v from edges join ids a on source = a.id join ids b on target = b.id"
+        "select a.n as u, b.n as v from edges"
+        " join ids a on source = a.id join ids b on target = b.id"
     ).fetchnumpy()
     size = int(max(ends["u"].max(), ends["v"].max())) + 1
     matrix = coo_array((np.ones(len(ends["u"]), bool), (ends["u"], ends["v"])), (size, size))

@@ -83,7 +83,11 @@ def billion(stage: Stage, memory: int) -> Case:
         for (work, size), trial in trials.items()
         if size == large.size
     ]
-    if memory == 1024:
+    if memory < 1024:
+        roomy = verified(stage, "bfs", large, 1024, folder / f"{large}.mg")
+        tight = seconds(trials["bfs", large.size])
+        rows.append(Row(f"bfs in {memory} MiB, against 1024", tight, seconds(roomy), at_most(4)))
+    else:
         for work, name, limit in (
             ("import", "import an edge", 1.5),
             ("pagerank", "edge time", 2.5),

@@ -76,7 +76,7 @@ class Bench(unittest.TestCase):
 
     def test_small_cases_run_and_agree(self):
         cases = ["pagerank/import", "traversal/road", "algorithms/plug-in", "scale/billion-128"]
-        cases += ["scale/threads", "shapes", "questions"]
+        cases += ["scale/threads", "shapes", "cliffs/grid", "questions"]
         options = ["--small", "--repeat", 1, "--build", BUILD, "--work", self.folder]
         page = run(SOURCE / "bench/run", *cases, *options)
         results = json.loads((self.folder / "results.json").read_text())
