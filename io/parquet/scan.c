@@ -4,27 +4,53 @@
 #include "base/parallel.h"
 #include "base/turnstile.h"
 
-#define PAGES_BETWEEN_STOPS 1024
+#define CHUNKS_AT_ONCE 64
 
 static void raise_to(size_t *size, size_t least) { *size = MG_MAX(*size, least); }
 
-static mg_status measure_chunk(const mg_parquet_chunk *chunk, uint64_t rows, size_t index,
-                               const mg_env *env, mg_parquet_needs *needs, mg_error *error) {
-  needs->codecs |= 1U << chunk->codec;
-  mg_parquet_place place = mg_parquet_first_place(chunk);
-  for (uint64_t pages = 0; place.row < rows; pages++) {
-    if (pages % PAGES_BETWEEN_STOPS == 0) MG_TRY(mg_check_stop(env, error));
-    mg_parquet_page page;
-    MG_TRY(mg_parquet_next_page(chunk, &place, &page, error));
-    if (page.rows)
-      raise_to(&needs->pages[index], page.plain_bytes);
-    else if (page.type == MG_PARQUET_DICTIONARY_PAGE)
-      raise_to(&needs->dictionaries[index],
-               mg_parquet_dictionary_bytes(chunk->column, page.plain_bytes, page.entries));
-    else
-      continue;
-    if (page.compressed) raise_to(&needs->stored, page.stored_bytes);
-    raise_to(&needs->largest_page, page.plain_bytes);
+/* A way through the page headers of one chunk. */
+typedef struct {
+  mg_parquet_chunk chunk;
+  mg_parquet_place place;
+  uint64_t rows; /* that are wanted */
+  size_t column; /* among those selected */
+} header_walk;
+
+static void ask_for_header(const header_walk *walk) {
+  const mg_parquet_source *source = &walk->chunk.parquet->source;
+  if (source->will_read && walk->place.row < walk->rows)
+    source->will_read(source->context, walk->place.offset, MG_PAGE);
+}
+
+static mg_status measure_page(header_walk *walk, mg_parquet_needs *needs, mg_error *error) {
+  mg_parquet_page page;
+  MG_TRY(mg_parquet_next_page(&walk->chunk, &walk->place, &page, error));
+  if (page.rows)
+    raise_to(&needs->pages[walk->column], page.plain_bytes);
+  else if (page.type == MG_PARQUET_DICTIONARY_PAGE)
+    raise_to(&needs->dictionaries[walk->column],
+             mg_parquet_dictionary_bytes(walk->chunk.column, page.plain_bytes, page.entries));
+  else
+    return MG_OK;
+  if (page.compressed) raise_to(&needs->stored, page.stored_bytes);
+  raise_to(&needs->largest_page, page.plain_bytes);
+  return MG_OK;
+}
+
+/* Only a header says where the next one is. So the chunks take turns, and the disk has a request
+ * from each of them. */
+static mg_status measure_chunks(header_walk *walks, size_t count, const mg_env *env,
+                                mg_parquet_needs *needs, mg_error *error) {
+  for (bool more = true; more;) {
+    MG_TRY(mg_check_stop(env, error));
+    more = false;
+    for (header_walk *walk = walks; walk < walks + count; walk++) {
+      if (walk->place.row >= walk->rows) continue;
+      uint64_t last = walk->place.offset;
+      MG_TRY(measure_page(walk, needs, error));
+      if (walk->place.offset / MG_PAGE != last / MG_PAGE) ask_for_header(walk);
+      more = true;
+    }
   }
   return MG_OK;
 }
@@ -34,12 +60,20 @@ mg_status mg_parquet_measure(const mg_parquet_selection *selection, const mg_env
   raise_to(&needs->column_count, selection->column_count);
   mg_parquet_slicer slicer;
   MG_TRY(mg_parquet_slicer_start(&slicer, selection, 1, error));
-  for (;;) {
+  header_walk walks[CHUNKS_AT_ONCE];
+  for (size_t count = 0;;) {
     mg_parquet_slice group;
     MG_TRY(mg_parquet_slicer_next(&slicer, &group, error));
-    if (!group.end) return MG_OK;
-    for (size_t c = 0; c < selection->column_count; c++)
-      MG_TRY(measure_chunk(&group.chunks[c], group.end, c, env, needs, error));
+    if (!group.end) return measure_chunks(walks, count, env, needs, error);
+    for (size_t c = 0; c < selection->column_count; c++) {
+      const mg_parquet_chunk *chunk = &group.chunks[c];
+      needs->codecs |= 1U << chunk->codec;
+      walks[count] = (header_walk){*chunk, mg_parquet_first_place(chunk), group.end, c};
+      ask_for_header(&walks[count]);
+      if (++count < CHUNKS_AT_ONCE) continue;
+      MG_TRY(measure_chunks(walks, count, env, needs, error));
+      count = 0;
+    }
   }
 }
 
