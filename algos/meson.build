@@ -5,9 +5,9 @@ sources += files(
   'simulation.c', 'spmv.c', 'sssp.c', 'triangles.c', 'walks.c', 'wcc.c',
   # Their methods, and what they share.
   'helpers/anderson.c', 'helpers/balls.c', 'helpers/basis.c', 'helpers/brandes.c',
-  'helpers/coarsening.c', 'helpers/contraction.c', 'helpers/dense.c', 'helpers/forest.c',
-  'helpers/keyed_sums.c', 'helpers/lanes.c',
-  'helpers/level.c', 'helpers/modularity.c', 'helpers/moves.c',
+  'helpers/climbs.c', 'helpers/coarsening.c', 'helpers/contraction.c', 'helpers/dense.c',
+  'helpers/forest.c', 'helpers/front_sums.c', 'helpers/held_rows.c', 'helpers/keyed_sums.c',
+  'helpers/lanes.c', 'helpers/level.c', 'helpers/modularity.c', 'helpers/moves.c',
   'helpers/paths.c', 'helpers/ranks.c', 'helpers/sieve.c', 'helpers/simple.c', 'helpers/sizes.c',
   'helpers/sweep_doubles.c', 'helpers/sweep_floats.c', 'helpers/sweeps.c',
   'helpers/triangle_count.c', 'helpers/weights.c', 'helpers/whole_weights.c',

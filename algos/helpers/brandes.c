@@ -1,13 +1,19 @@
 /* The hops of a batch of searches, forwards and then backwards. */
 #include "brandes.h"
 
-#include <math.h>
+#include "front_sums.h"
 
 #define MOST_PATHS 1e200 /* a hop multiplies a count by less than 2^32, so it cannot overflow */
 
 enum {
-  EDGES_AT_ONCE = 256,
+  VISITS_AT_ONCE = 256,
   WIDE_FRONT = 16, /* above one vertex in so many, it is not worth finding a front's neighbours */
+  HELD_SHARE = 4,  /* the rows are held if they take at most one part in so many of the memory */
+  /* A thin hop has one thread. It beats a scan up to this share of one worker's edges, or up to
+   * what takes as long as the scan's hand-overs. */
+  THIN_SHARE = 16,
+  LEAST_THIN_EDGES = 2048,
+  AHEAD = 8, /* visits, at which their data is prefetched */
   SPARE_BYTES = 16 << 10
 };
 
@@ -34,126 +40,28 @@ void mg_brandes_setup(mg_run *run, mg_brandes *s, uint32_t sources) {
   s->rows = mg_set_new(run, MG_TRANSIENT);
   s->candidates = mg_set_new(run, MG_TRANSIENT);
   s->lanes = sources > MG_MOST_LANES ? MG_MOST_LANES : sources + !sources;
-  mg_reserve(run, bytes_for(s, 1), bytes_for(s, s->lanes));
+  mg_reserve(run, bytes_for(s, 1), bytes_for(s, s->lanes) + HELD_SHARE * mg_held_rows_bytes(run));
 }
 
 uint32_t mg_brandes_lanes(mg_run *run, mg_brandes *s) {
   if (!s->visits) {
+    size_t held = mg_held_rows_bytes(run);
+    if (held <= mg_alloc_room(run) / HELD_SHARE && held + bytes_for(s, 1) <= mg_alloc_room(run))
+      mg_hold_rows(run, &s->held, s->out, s->owns);
+    s->most_thin_edges =
+        mg_edges_size(s->out) / THIN_SHARE / mg_worker_count(run) + LEAST_THIN_EDGES;
     uint32_t wanted = s->lanes;
     while (s->lanes > 1 && bytes_for(s, s->lanes) > mg_alloc_room(run)) s->lanes--;
-    if (s->lanes > MG_LINE_LANES && s->lanes < wanted)
-      s->lanes -= s->lanes % MG_LINE_LANES;
+    if (s->lanes > MG_LINE_LANES && s->lanes < wanted) s->lanes -= s->lanes % MG_LINE_LANES;
     s->numbers = mg_alloc(run, ((size_t)s->lanes * s->vertices + MG_MOST_LANES) * sizeof(double));
     s->visits = mg_alloc(run, visit_bytes(s, s->lanes));
   }
   return mg_running(run) ? s->lanes : 0;
 }
 
-/* ---- Sums, of numbers or of their logarithms ---- */
-
-static inline double *numbers_of(const mg_brandes *s, mg_vertex v) {
-  return s->numbers + (size_t)v * s->lanes;
-}
-
-static double add_logarithms(double a, double b) {
-  return a < b ? b + log1p(exp(a - b)) : a + log1p(exp(b - a));
-}
-
-static uint32_t add_numbers(const mg_brandes *s, uint32_t simd, const mg_visit *terms, size_t count,
-                            double *sum) {
-  if (!s->logarithms) return mg_add_lanes(simd, s->numbers, s->lanes, terms, count, sum);
-  uint32_t all = 0;
-  for (const mg_visit *term = terms; term < terms + count; term++) {
-    const double *number = numbers_of(s, term->vertex);
-    all |= term->lanes;
-    MG_FOR_LANES(lane, term->lanes) sum[lane] = add_logarithms(sum[lane], number[lane]);
-  }
-  return all;
-}
-
-static void clear_sums(const mg_brandes *s, double *sum) {
-  for (size_t lane = 0; lane < MG_MOST_LANES; lane++) sum[lane] = s->logarithms ? -INFINITY : 0;
-}
-
-/* Sums, for each row of a block, the numbers of its neighbours in the front. It goes a stretch of
- * edges at a time, so that the numbers can be fetched from memory together. */
-typedef struct {
-  const mg_block *block;
-  bool forwards;
-  uint32_t row, edge;       /* where the next stretch begins */
-  uint32_t part, parts;     /* of rows, in this stretch: the next to be summed, and how many */
-  uint32_t first_row;       /* of this stretch */
-  uint32_t ends[EDGES_AT_ONCE + 1]; /* in `terms`, of the part before each */
-  mg_visit terms[EDGES_AT_ONCE];
-  mg_visit found; /* the last row's vertex, and the lanes that it has sums for */
-  double sum[MG_MOST_LANES];
-} summing;
-
-static void begin_sums(const mg_brandes *s, const mg_block *block, bool forwards, summing *at) {
-  at->block = block;
-  at->forwards = forwards;
-  at->row = at->part = at->parts = at->ends[0] = at->found.lanes = 0;
-  at->edge = block->begin[0];
-  clear_sums(s, at->sum);
-}
-
-/* Apart from the loads of the front, which might otherwise wait to learn where these stores go. */
-static uint32_t drop_empty_terms(summing *at) {
-  uint32_t kept_before[EDGES_AT_ONCE + 1];
-  uint32_t kept = 0;
-  for (uint32_t i = 0, end = at->ends[at->parts]; i < end; i++) {
-    mg_visit term = at->terms[i];
-    at->terms[kept] = term;
-    kept_before[i + 1] = kept += term.lanes != 0;
-  }
-  for (uint32_t part = 1; part <= at->parts; part++) at->ends[part] = kept_before[at->ends[part]];
-  return kept;
-}
-
-static void read_stretch(const mg_brandes *s, summing *at) {
-  const mg_block *block = at->block;
-  const uint32_t *front = s->front;
-  const uint32_t *neighbour = block->neighbour;
-  mg_visit *found = at->terms;
-  uint32_t i = at->first_row = at->row;
-  uint32_t e = at->edge;
-  at->part = at->parts = 0;
-  for (uint32_t room = EDGES_AT_ONCE; room && i < block->count;) {
-    uint32_t lanes = s->own[block->row[i]] ^ (at->forwards ? UINT32_MAX : 0);
-    uint32_t end = block->end[i] - e < room ? block->end[i] : e + room;
-    room -= end - e;
-    for (; e < end; e++, found++) *found = (mg_visit){neighbour[e], front[neighbour[e]] & lanes};
-    at->ends[++at->parts] = EDGES_AT_ONCE - room;
-    if (e == block->end[i] && ++i < block->count) e = block->begin[i];
-  }
-  at->row = i;
-  at->edge = e;
-  uint32_t count = drop_empty_terms(at);
-  for (const mg_visit *term = at->terms; term < at->terms + count; term++)
-    __builtin_prefetch(numbers_of(s, term->vertex) + __builtin_ctz(term->lanes));
-}
-
-/* Goes on to the next row that has any sum, and returns whether there is one. */
-static inline bool next_sums(const mg_brandes *s, summing *at) {
-  if (at->found.lanes) clear_sums(s, at->sum);
-  at->found.lanes = 0;
-  for (;;) {
-    if (at->part == at->parts) {
-      if (at->row == at->block->count) return false;
-      read_stretch(s, at);
-    }
-    uint32_t i = at->first_row + at->part;
-    uint32_t begin = at->ends[at->part++];
-    uint32_t count = at->ends[at->part] - begin;
-    if (count) at->found.lanes |= add_numbers(s, at->block->simd, at->terms + begin, count, at->sum);
-    at->found.vertex = at->block->row[i];
-    if (i < at->row && at->found.lanes) return true;
-  }
-}
-
 static void take_logarithms(mg_brandes *s) {
   for (size_t i = 0; i < s->visited; i++) {
-    double *number = numbers_of(s, s->visits[i].vertex);
+    double *number = mg_numbers_of(s, s->visits[i].vertex);
     MG_FOR_LANES(lane, s->visits[i].lanes) number[lane] = log(number[lane]);
   }
   s->logarithms = true;
@@ -169,6 +77,25 @@ static uint32_t show_lanes(const mg_brandes *s, hop h, uint32_t *masks, bool sho
     all |= s->visits[i].lanes;
   }
   return all;
+}
+
+static bool is_thin(const mg_brandes *s, hop h) {
+  const uint64_t *begin = s->held.begin;
+  uint64_t edges = 0;
+  for (size_t i = h.begin; begin && i < h.end && edges <= s->most_thin_edges; i++)
+    edges += begin[s->visits[i].vertex + 1] - begin[s->visits[i].vertex];
+  return begin && edges <= s->most_thin_edges;
+}
+
+static void do_nothing(void *context, uint64_t item, uint32_t worker) {
+  (void)context;
+  (void)item;
+  (void)worker;
+}
+
+/* Only an operator notices a request to stop, and a thin hop needs none. */
+static bool may_go_on(mg_run *run) {
+  return mg_each(run, &(mg_each_op){sizeof(mg_each_op), do_nothing});
 }
 
 /* Scans the rows of a hop's vertices. */
@@ -213,52 +140,84 @@ static void append(mg_brandes *s, const mg_visit *visits, size_t count) {
 /* Its sum counts the numbers that are too large. */
 static void count_paths(void *context, const mg_block *block) {
   mg_brandes *s = context;
-  mg_visit visits[EDGES_AT_ONCE];
+  mg_visit visits[VISITS_AT_ONCE];
   size_t count = 0;
-  summing at;
-  for (begin_sums(s, block, true, &at); next_sums(s, &at);) {
+  mg_summing at;
+  for (mg_begin_sums(s, block, true, &at); mg_next_sums(s, &at);) {
     s->own[at.found.vertex] |= at.found.lanes;
     MG_FOR_LANES(lane, at.found.lanes) {
-      numbers_of(s, at.found.vertex)[lane] = at.sum[lane];
+      mg_numbers_of(s, at.found.vertex)[lane] = at.sum[lane];
       if (at.sum[lane] > MOST_PATHS) block->sums[0] += 1;
     }
     visits[count++] = at.found;
-    if (count < EDGES_AT_ONCE) continue;
+    if (count < VISITS_AT_ONCE) continue;
     append(s, visits, count);
     count = 0;
   }
   append(s, visits, count);
 }
 
-/* Finds the hop after this one, which is empty at the end or on a failure. */
-static hop advance(mg_run *run, mg_brandes *s, hop last) {
-  s->visits[s->visited++] = (mg_visit){0};
-  hop next = {s->visited, s->visited};
+/* This and push_paths() append the hop after this one, and return whether a number is too large. */
+static bool pull_paths(mg_run *run, mg_brandes *s, hop last) {
   s->alive = show_lanes(s, last, s->front, true);
   if (last.end - last.begin > s->vertices / WIDE_FRONT)
     mg_map(run, &(mg_map_op){sizeof(mg_map_op), mark_unfinished, s});
   else
     scan_hop(run, s, last, mark_neighbours);
   double too_large = 0;
-  if (mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), s->in, count_paths, s, s->candidates,
-                                 .sums = &too_large, .sum_count = 1}))
-    next.end = s->visited;
+  mg_scan(run, &(mg_scan_op){sizeof(mg_scan_op), s->in, count_paths, s, s->candidates,
+                             .sums = &too_large, .sum_count = 1});
   mg_set_fill(run, s->candidates, false);
   show_lanes(s, last, s->front, false);
-  if (too_large > 0) take_logarithms(s);
-  return next;
+  return too_large > 0;
+}
+
+/* Meanwhile `front` has the lanes of the new hop. */
+static void push_along(mg_brandes *s, mg_visit from, mg_vertex to) {
+  uint32_t lanes = from.lanes & ~s->own[to];
+  if (!lanes) return;
+  uint32_t before = s->front[to];
+  if (!before) s->visits[s->visited++].vertex = to;
+  s->front[to] |= lanes;
+  const double *paths = mg_numbers_of(s, from.vertex);
+  double *sum = mg_numbers_of(s, to);
+  MG_FOR_LANES(lane, lanes & ~before) sum[lane] = paths[lane];
+  MG_FOR_LANES(lane, lanes & before) sum[lane] = mg_add_number(s, sum[lane], paths[lane]);
+}
+
+static bool push_paths(mg_brandes *s, hop last) {
+  const uint64_t *begin = s->held.begin;
+  size_t first = s->visited;
+  for (const mg_visit *from = s->visits + last.begin; from < s->visits + last.end; from++)
+    for (uint64_t e = begin[from->vertex]; e < begin[from->vertex + 1]; e++)
+      push_along(s, *from, s->held.neighbour[e]);
+  bool too_large = false;
+  for (mg_visit *to = s->visits + first; to < s->visits + s->visited; to++) {
+    s->own[to->vertex] |= to->lanes = s->front[to->vertex];
+    s->front[to->vertex] = 0;
+    MG_FOR_LANES(lane, to->lanes) too_large |= mg_numbers_of(s, to->vertex)[lane] > MOST_PATHS;
+  }
+  return too_large;
+}
+
+/* Finds the hop after this one, which is empty at the end or on a failure. */
+static hop advance(mg_run *run, mg_brandes *s, hop last) {
+  s->visits[s->visited++] = (mg_visit){0};
+  size_t first = s->visited;
+  if (is_thin(s, last) ? push_paths(s, last) : pull_paths(run, s, last)) take_logarithms(s);
+  return (hop){first, may_go_on(run) ? s->visited : first};
 }
 
 /* ---- Backwards ---- */
 
 /* `sum` has, for each lane of the vertex at this hop, the sum of its successors' numbers. */
 static inline void settle(const mg_brandes *s, mg_vertex v, const double *sum) {
-  double *number = numbers_of(s, v);
+  double *number = mg_numbers_of(s, v);
   double dependency = 0;
   MG_FOR_LANES(lane, s->own[v]) {
     double paths = number[lane];
     dependency += s->logarithms ? exp(paths + sum[lane]) : paths * sum[lane];
-    number[lane] = s->logarithms ? add_logarithms(-paths, sum[lane]) : 1 / paths + sum[lane];
+    number[lane] = s->logarithms ? mg_add_logarithms(-paths, sum[lane]) : 1 / paths + sum[lane];
   }
   s->score[v] += dependency;
   s->own[v] = 0;
@@ -266,18 +225,44 @@ static inline void settle(const mg_brandes *s, mg_vertex v, const double *sum) {
 
 static void settle_rows(void *context, const mg_block *block) {
   const mg_brandes *s = context;
-  summing at;
-  for (begin_sums(s, block, false, &at); next_sums(s, &at);) settle(s, at.found.vertex, at.sum);
+  mg_summing at;
+  for (mg_begin_sums(s, block, false, &at); mg_next_sums(s, &at);)
+    settle(s, at.found.vertex, at.sum);
 }
 
-/* The scan leaves out the vertices that have no successor. */
+static void settle_held_row(const mg_brandes *s, mg_visit visit) {
+  double sum[MG_MOST_LANES];
+  mg_clear_sums(s, sum);
+  for (uint64_t e = s->held.begin[visit.vertex]; e < s->held.begin[visit.vertex + 1]; e++) {
+    const double *number = mg_numbers_of(s, s->held.neighbour[e]);
+    MG_FOR_LANES(lane, s->front[s->held.neighbour[e]] & visit.lanes) {
+      sum[lane] = mg_add_number(s, sum[lane], number[lane]);
+    }
+  }
+  settle(s, visit.vertex, sum);
+}
+
+static void settle_held_rows(const mg_brandes *s, hop h) {
+  for (size_t i = h.begin; i < h.end; i++) {
+    mg_visit later = s->visits[i + AHEAD < h.end ? i + AHEAD : i];
+    __builtin_prefetch(mg_numbers_of(s, later.vertex) + __builtin_ctz(later.lanes));
+    __builtin_prefetch(&s->held.neighbour[s->held.begin[later.vertex]]);
+    __builtin_prefetch(&s->score[later.vertex]);
+    settle_held_row(s, s->visits[i]);
+  }
+}
+
+/* A scan leaves out the vertices that have no successor. */
 static bool retreat(mg_run *run, mg_brandes *s, hop h, hop after) {
   show_lanes(s, h, s->own, true);
   show_lanes(s, after, s->front, true);
-  if (after.end > after.begin && !scan_hop(run, s, h, settle_rows)) return false;
+  if (is_thin(s, h))
+    settle_held_rows(s, h);
+  else if (after.end > after.begin && !scan_hop(run, s, h, settle_rows))
+    return false;
   show_lanes(s, after, s->front, false);
   double nothing[MG_MOST_LANES];
-  clear_sums(s, nothing);
+  mg_clear_sums(s, nothing);
   for (size_t i = h.begin; i < h.end; i++)
     if (s->own[s->visits[i].vertex]) settle(s, s->visits[i].vertex, nothing);
   return true;
@@ -299,13 +284,13 @@ bool mg_brandes_search(mg_run *run, mg_brandes *s, const mg_vertex *sources, uin
   s->logarithms = false;
   for (s->visited = 0; s->visited < count; s->visited++) {
     s->visits[s->visited] = (mg_visit){sources[s->visited], 1U << s->visited};
-    numbers_of(s, sources[s->visited])[s->visited] = 1;
+    mg_numbers_of(s, sources[s->visited])[s->visited] = 1;
   }
   hop h = {0, count};
   show_lanes(s, h, s->own, true);
   while (h.end > h.begin) h = advance(run, s, h);
   for (hop before = hop_before(s, h); before.begin; h = before, before = hop_before(s, h))
-    if (!mg_running(run) || !retreat(run, s, before, h)) return false;
+    if (!may_go_on(run) || !retreat(run, s, before, h)) return false;
   show_lanes(s, (hop){0, count}, s->own, false);
   return mg_running(run);
 }

@@ -3,10 +3,13 @@
  * Each source has a *lane*: a bit in every vertex's masks, and one of its numbers. Forwards, hop by
  * hop, a vertex's number becomes its count of shortest paths. Backwards, it becomes (1 +
  * dependency) / paths, and the dependency is added to the score. Either way a vertex sums its own
- * row, so no addition is atomic. Counts that near a double's limit are carried on as logarithms. */
+ * row, so no addition is atomic. Counts that near a double's limit are carried on as logarithms.
+ *
+ * A hop is a scan, unless it is *thin*: it has few edges, and the budget holds the rows. */
 #ifndef MG_ALGOS_HELPERS_BRANDES_H
 #define MG_ALGOS_HELPERS_BRANDES_H
 
+#include "held_rows.h"
 #include "lanes.h"
 
 typedef struct {
@@ -20,6 +23,8 @@ typedef struct {
   uint32_t *own; /* forwards, the lanes that have reached a vertex; backwards, those of this hop */
   uint32_t *front; /* the lanes of the hop that was done last */
   uint64_t *row_bits, *candidate_bits;
+  mg_held_rows held;
+  uint64_t most_thin_edges;
   double *numbers;
   mg_visit *visits; /* the lanes that reach a vertex, hop after hop; one with none separates hops */
   size_t visited;

@@ -3,6 +3,8 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+enum { MOST_SHUFFLED_LINKS = 1 << 21 };
+
 typedef struct {
   uint32_t node;
   uint32_t to;       /* a community; or when refining, a neighbour whose group it joins */
@@ -212,6 +214,32 @@ INLINE bool propose(const pass *p, labels seen, uint32_t worker, bool refines, p
   return true;
 }
 
+/* The order in which `count` nodes take their turns, by their places from 0. */
+typedef struct {
+  uint32_t count, place, stride;
+} turns;
+
+static uint32_t greatest_common_divisor(uint32_t a, uint32_t b) {
+  for (uint32_t rest; b; a = b, b = rest) rest = a % b;
+  return a;
+}
+
+/* A random order finds better communities: by 1 to 3% on graphs of coauthors and of e-mail. But it
+ * takes a fifth longer on a level that the CPU's cache does not hold. */
+static turns order_of(const pass *p, uint32_t first, uint32_t count) {
+  if (p->moves->level.rows.links > MOST_SHUFFLED_LINKS) return (turns){count, count - 1, 1};
+  uint64_t random = mg_mix(p->salt + first);
+  turns order = {count, (uint32_t)random % count,
+                 count / 4 + (uint32_t)(random >> 32) % (count / 2 + 1)};
+  while (greatest_common_divisor(count, order.stride) != 1) order.stride++;
+  return order;
+}
+
+INLINE uint32_t next_turn(turns *order) {
+  order->place += order->stride;
+  return order->place -= order->place < order->count ? 0 : order->count;
+}
+
 INLINE void propose_piece(pass *p, uint64_t piece, uint32_t worker, bool refines) {
   const uint32_t *cut = p->batch.cut;
   preview *own = &p->previews[worker];
@@ -220,7 +248,9 @@ INLINE void propose_piece(pass *p, uint64_t piece, uint32_t worker, bool refines
   memset(own->has_company, 0, seen.count);
   proposal *proposals = p->proposals + (seen.first - cut[0]);
   uint32_t proposed = 0;
-  for (uint32_t i = 0, label; i < seen.count; i++) {
+  turns order = order_of(p, seen.first, seen.count);
+  for (uint32_t turn = 0, label; turn < seen.count; turn++) {
+    uint32_t i = next_turn(&order);
     proposal move = {seen.first + i};
     if (own->has_company[i] || !propose(p, seen, worker, refines, &move, &label)) continue;
     proposals[proposed++] = move;
@@ -230,24 +260,13 @@ INLINE void propose_piece(pass *p, uint64_t piece, uint32_t worker, bool refines
   p->proposed[piece] = proposed;
 }
 
-/* A step by which all of `count` places are visited, each far from the one before. */
-static uint32_t shuffling_stride(uint64_t random, uint32_t count) {
-  for (uint32_t stride = count / 4 + (uint32_t)(random >> 32) % (count / 2 + 1);; stride++) {
-    uint32_t a = count;
-    for (uint32_t b = stride, rest; b; a = b, b = rest) rest = a % b;
-    if (a == 1) return stride;
-  }
-}
-
-/* In a level that is not shared out, each move is made at once. The nodes come in a random order,
- * which finds better communities there. On a large level it would only cost time. */
+/* In a level that is not shared out, each move is made at once. */
 INLINE void move_in_turn(pass *p, uint32_t worker, bool refines) {
   uint32_t nodes = p->moves->level.nodes;
   labels seen = {p->label, p->label, 0, nodes};
-  uint32_t stride = shuffling_stride(p->salt, nodes);
-  for (uint32_t turn = 0, node = (uint32_t)p->salt % nodes, label; turn < nodes; turn++) {
-    node = (node + stride) % nodes;
-    proposal move = {node};
+  turns order = order_of(p, 0, nodes);
+  for (uint32_t turn = 0, label; turn < nodes; turn++) {
+    proposal move = {next_turn(&order)};
     if (propose(p, seen, worker, refines, &move, &label)) make_move(p, move, refines);
   }
 }

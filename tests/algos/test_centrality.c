@@ -135,6 +135,26 @@ static void betweenness_is_the_share_of_shortest_paths(void **state) {
   graph_free(&g);
 }
 
+/* Its first hops are thin, and the others are scans. In a complete bipartite graph, the paths
+ * between two vertices of one side are shared equally among those of the other. */
+static void check_bipartite(const trial *t, const graph *g, const outcome *o) {
+  uint32_t left = *(const uint32_t *)t->context;
+  for (uint32_t v = 0; v < g->n; v++) {
+    double own = v < left ? left : g->n - left;
+    double other = g->n - own;
+    assert_near(cell(o, v, 1), other * (other - 1) / 2 / own, 1e-9);
+  }
+}
+
+static void thin_hops_and_scans_take_turns(void **state) {
+  uint32_t left = 40;
+  graph g = graph_new(190, false, false);
+  for (uint32_t u = 0; u < left; u++)
+    for (uint32_t v = left; v < g.n; v++) graph_add(&g, u, v, 1);
+  try_graph(*state, &(trial){"betweenness", check_bipartite, &left, .inexact = true}, &g);
+  graph_free(&g);
+}
+
 /* On a directed ring every source adds the same in all, so any sample gives the exact total. */
 static void check_ring(const trial *t, const graph *g, const outcome *o) {
   (void)t;
@@ -163,6 +183,7 @@ static void check_diamonds(const trial *t, const graph *g, const outcome *o) {
   }
 }
 
+/* The last run has no room for the rows, so it scans each hop. */
 static void path_counts_may_pass_the_largest_double(void **state) {
   graph g = graph_new(3 * 1100 + 1, true, false);
   for (uint32_t v = 0; v + 1 < g.n; v += 3)
@@ -170,7 +191,8 @@ static void path_counts_may_pass_the_largest_double(void **state) {
       graph_add(&g, v, v + side, 1);
       graph_add(&g, v + side, v + 3, 1);
     }
-  trial t = {"betweenness", check_diamonds, .keys = {{"algorithm.sources", "0"}}, .once = true};
+  trial t = {"betweenness", check_diamonds, .keys = {{"algorithm.sources", "0"}}, .inexact = true,
+             .room = 100 << 10};
   try_graph(*state, &t, &g);
   graph_free(&g);
 }
@@ -181,6 +203,7 @@ int main(void) {
       sandbox_test(hits_takes_power_steps),
       sandbox_test(harmonic_is_near_the_sum_of_inverse_distances),
       sandbox_test(betweenness_is_the_share_of_shortest_paths),
+      sandbox_test(thin_hops_and_scans_take_turns),
       sandbox_test(a_sample_is_scaled_to_all_sources),
       sandbox_test(path_counts_may_pass_the_largest_double),
   };
