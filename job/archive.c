@@ -112,6 +112,7 @@ mg_status mg_archive_make(mg_job *job, mg_archive **archive, mg_error *error) {
     mg_archive_drop(made);
     return status;
   }
+  if (job->commits_when_taken) mg_job_commit_steps(job);
   mg_job_close_run(job);
   *archive = made;
   return MG_OK;

@@ -90,6 +90,9 @@ mg_status mg_job_export(mg_job *job, const char *keep, mg_error *error);
 
 /* ---- For the Python package ---- */
 
+/* From now on a run's checkpoint stays until mg_job_take_results() has made the results safe. */
+void mg_job_commit_when_taken(mg_job *job);
+
 /* Writes at most `most` rows as an aligned table. *ranked says that they are the best. */
 mg_status mg_results_show(const mg_results *results, uint64_t most, int descriptor, bool *ranked,
                           mg_error *error);

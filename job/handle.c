@@ -32,6 +32,8 @@ static mg_status new_handle(mg_results **results, mg_error *error) {
   return *results ? MG_OK : mg_failed(error, ENOMEM, "cannot keep the results");
 }
 
+void mg_job_commit_when_taken(mg_job *job) { job->commits_when_taken = true; }
+
 mg_status mg_job_take_results(mg_job *job, mg_results **results, mg_error *error) {
   MG_ENTER(job, error);
   if (results) *results = NULL;

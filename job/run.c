@@ -150,7 +150,7 @@ static mg_status run_and_output(mg_job *job, mg_error *error) {
   const char *path = job->settings.output.path;
   if (path && !strcmp(path, "-")) path = NULL;
   if (path || job->owned) MG_TRY(mg_job_leave(job, mg_job_output(job, path, error)));
-  mg_job_commit_steps(job);
+  if (!job->commits_when_taken) mg_job_commit_steps(job);
   return MG_OK;
 }
 

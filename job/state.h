@@ -23,6 +23,7 @@ struct mg_job {
   mg_settings settings; /* parsed from the entries, and pointing into them */
   mg_observer observer;
   bool owned;
+  bool commits_when_taken; /* see mg_job_commit_when_taken() */
   mg_job_owner owner;
   atomic_bool stop;
 

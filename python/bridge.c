@@ -17,6 +17,7 @@ MG_API void millgraph_gauge_free(mg_gauge *gauge);
 MG_API void millgraph_gauge_note(void *gauge, const char *phase, const char *unit, double done,
                                  double total);
 MG_API void millgraph_gauge_line(mg_gauge *gauge, char *line, size_t size);
+MG_API mg_status millgraph_job_new(mg_job **job, mg_error *error);
 MG_API mg_status millgraph_show(const mg_results *results, uint64_t most, int descriptor,
                                 bool *ranked, mg_error *error);
 
@@ -54,6 +55,14 @@ void millgraph_gauge_note(void *gauge, const char *phase, const char *unit, doub
 
 void millgraph_gauge_line(mg_gauge *gauge, char *line, size_t size) {
   mg_gauge_describe(gauge, true, line, size);
+}
+
+/* ---- A full disk or Ctrl-C just after a run must not cost its checkpoint. ---- */
+
+mg_status millgraph_job_new(mg_job **job, mg_error *error) {
+  MG_TRY(mg_job_new(job, error));
+  mg_job_commit_when_taken(*job);
+  return MG_OK;
 }
 
 /* ---- A result prints as it does from mgrun. ---- */

@@ -70,7 +70,7 @@ class Handle:
 
 def new_job() -> Handle:
     pointer = ctypes.c_void_p()
-    call("mg_job_new", ctypes.byref(pointer))
+    call("millgraph_job_new", ctypes.byref(pointer))
     return Handle("mg_job", pointer.value)
 
 

@@ -67,7 +67,6 @@ library = ctypes.CDLL(_PATH)
 
 # These return an mg_status, and take an mg_error after the arguments listed.
 _FALLIBLE: dict[str, list[Any]] = {
-    "mg_job_new": [c_void_p],
     "mg_job_set": [c_void_p, c_char_p, c_char_p],
     "mg_job_set_list": [c_void_p, c_char_p, POINTER(c_char_p), c_size_t],
     "mg_job_observe": [c_void_p, POINTER(Observer)],
@@ -82,6 +81,7 @@ _FALLIBLE: dict[str, list[Any]] = {
     "mg_results_top": [c_void_p, c_uint64, c_char_p, POINTER(c_void_p)],
     "mg_results_write": [c_void_p, c_char_p],
     "mg_results_stream": [c_void_p, c_void_p],
+    "millgraph_job_new": [c_void_p],
     "millgraph_show": [c_void_p, c_uint64, c_int, POINTER(c_bool)],
 }
 # The result, and then the arguments.

@@ -85,6 +85,9 @@ class Result:
             for batch in reader:
                 yield from zip(*map(_arrow.values_of, reader.fields, batch))
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.columns
+
     def __getitem__(self, name: str) -> numpy.typing.NDArray[Any]:
         """A whole column. Strings and walks are objects, and integers with gaps are masked."""
         columns = self.columns

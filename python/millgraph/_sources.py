@@ -225,8 +225,7 @@ def _matrix_batches(matrix: Any, weighted: bool) -> Iterator[Batch]:
             columns.append(matrix.data[first:end].astype(numpy.float64))
         yield [*map(_number_column, columns)]
     # A row whose other end is null declares a vertex.
-    rows, columns = matrix.shape
-    for side, count in enumerate([rows] if rows == columns else [rows, columns]):
+    for side, count in enumerate(matrix.shape):
         for first in range(0, count, ARRAY_ROWS):
             ids = _number_column(numpy.arange(first, min(first + ARRAY_ROWS, count), dtype="i8"))
             absent = bytes(ids.length)

@@ -1,4 +1,4 @@
-"""Each test has an empty working folder, in which a GraphWarning that it does not expect fails it."""
+"""Each test has an empty working folder, and fails at a GraphWarning that it does not expect."""
 
 import os
 import subprocess

@@ -83,6 +83,32 @@ def test_ctrl_c_saves_a_checkpoint_and_the_same_call_resumes(script, store):
             pass
         report = graph.run("pagerank", iterations=1000, **{"run.checkpoint_every": "1h"}).report
         assert 0 < report["resumed_from"] < report["rounds"] == 1000, report
+        assert not glob.glob("ck/*")
+        """,
+        store,
+    )
+
+
+def test_a_run_whose_results_cannot_be_kept_keeps_its_checkpoint(script, store):
+    script(
+        """
+        import os, sys, millgraph
+        from millgraph import _call
+        os.mkdir("scratch")
+        keys = {"scratch": "scratch", "checkpoint": "ck", "checkpoint_every": "0s"}
+        graph = millgraph.Graph(sys.argv[1], **keys)
+        attempt = _call.attempt
+        def without_scratch(name, *arguments):
+            if name == "mg_job_take_results": os.rmdir("scratch")
+            return attempt(name, *arguments)
+        _call.attempt = without_scratch
+        try:
+            graph.pagerank(iterations=9)
+            sys.exit("it did not fail")
+        except millgraph.FailedError:
+            _call.attempt = attempt
+        os.mkdir("scratch")
+        assert graph.pagerank(iterations=9).report["resumed_from"] > 0
         """,
         store,
     )
@@ -96,7 +122,8 @@ def test_interrupts_at_any_moment_leave_the_graph_usable(script):
         def ring(*_):
             if armed: raise Alarm
         signal.signal(signal.SIGALRM, ring)
-        graph, choose, stopped = millgraph.Graph([(n, n + 1) for n in range(50)]), random.Random(1), 0
+        graph = millgraph.Graph([(n, n + 1) for n in range(50)])
+        choose, stopped = random.Random(1), 0
         for turn in range(200):
             try:
                 armed = True

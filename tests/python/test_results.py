@@ -72,6 +72,7 @@ def test_the_top_is_a_result():
     for count in (0, -1):
         with pytest.raises(InvalidError, match="at least 1"):
             degrees.top(count)
+    assert "in" in degrees and "rank" not in degrees
     with pytest.raises(KeyError, match="vertex, degree, in, out"):
         degrees["rank"]
 

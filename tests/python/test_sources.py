@@ -96,6 +96,10 @@ def test_a_matrix_sums_its_repeats_and_may_be_boolean_or_oblong():
     assert list(Graph(repeated).sssp(0)) == [(0, 0), (1, 3)] and repeated.nnz == 2
     oblong = Graph(scipy.sparse.csr_matrix(np.array([[False, True, False]])))
     assert not oblong.weighted
+    assert Graph(repeated, bipartite=True).vertices == 4
+    graph = Graph(repeated)
+    graph.update(add=[(1, 0, 1)], remove=scipy.sparse.csr_matrix(([1], ([0], [1])), shape=(5, 5)))
+    assert (graph.vertices, graph.edges) == (2, 1)
     assert dict(oblong.wcc()) == {"c0": "c0", "c1": "c1", "c2": "c2", "r0": "c1"}
 
 
@@ -221,23 +225,26 @@ def test_one_result_is_the_edges_of_another_graph():
 def test_the_types_that_real_producers_give(script, frames_python):
     script(
         """
-        import decimal, uuid, duckdb, millgraph, pandas, polars as pl, pyarrow as pa, pyarrow.compute
+        import uuid, duckdb, millgraph, polars as pl, pyarrow as pa, pyarrow.compute
         table = pa.table({"source": [n // 3 for n in range(3000)], "target": [*range(2999), None]})
         table = pa.concat_tables([table.slice(0, 7), table.slice(7, 0), table.slice(7)]).slice(3)
-        expected = {str(v): d for v, d, *_ in millgraph.Graph(zip(*table.to_pydict().values())).degree()}
+        def degrees(edges):
+            return {str(v): degree for v, degree, *_ in millgraph.Graph(edges).degree()}
+        expected = degrees(zip(*table.to_pydict().values()))
         def cast(change):
             return pa.table([change(column) for column in table.columns], table.column_names)
         texts, frame = cast(lambda column: column.cast(pa.string())), pl.from_arrow(table)
         types = [pa.int16(), pa.uint32(), pa.float32(), pa.decimal128(19), pa.decimal128(21, 2)]
         sources = [cast(lambda column: column.cast(type)) for type in types]
-        types = [pa.large_string(), pa.string_view(), pa.binary(), pa.dictionary(pa.int16(), pa.string())]
-        sources += [texts.cast(pa.schema(dict.fromkeys(table.column_names, type))) for type in types]
+        types = [pa.large_string(), pa.string_view(), pa.binary()]
+        types += [pa.dictionary(pa.int16(), pa.string())]
+        sources += [texts.cast(pa.schema(dict.fromkeys(table.column_names, t))) for t in types]
         sources += [cast(pyarrow.compute.run_end_encode), table.to_pandas(), texts.to_pandas()]
         sources += [frame.cast(type) for type in (pl.UInt16, pl.Int128, pl.String)]
         sources += [frame.cast(pl.String).cast(pl.Categorical), frame.lazy().collect_batches()]
-        sources += [duckdb.sql(f"select columns(*)::{type} from frame") for type in ("hugeint", "text")]
+        sources += [duckdb.sql(f"select columns(*)::{t} from frame") for t in ("hugeint", "text")]
         for number, source in enumerate(sources):
-            assert {str(v): d for v, d, *_ in millgraph.Graph(source).degree()} == expected, number
+            assert degrees(source) == expected, number
         ids = sorted(uuid.uuid5(uuid.NAMESPACE_OID, name) for name in "ab")
         ends = {"source": pa.array([ids[0].bytes], pa.uuid()), "target": [str(ids[1])]}
         graph = millgraph.Graph(pa.table(ends))

@@ -290,8 +290,8 @@ MG_INLINE size_t gather_strings_as(const cursor *rows, mg_arrow_storage storage)
       copy += copied.length;
       if (string->length + PADDING > (size_t)(scratch->copies + sizeof scratch->copies - copy))
         return row;
+      memcpy(copy, found.buffer + found.start, string->length);
       copied = *string;
-      memcpy(copy, copied.bytes, copied.length);
     }
     string->bytes = copy;
   }
