@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 KEYWORD_SECTIONS = ("graph", "run")
+NOT_KEYWORDS = ("graph.input", "run.cluster")
 TABLE_SECTIONS = ("pipeline", "schedule")
 ANNOTATIONS = {
     "bool": "bool",
@@ -113,7 +114,7 @@ def constructor(options: list[Key], file_keys: list[str]) -> str:
     keys = [
         key
         for key in options
-        if key.name.partition(".")[0] in KEYWORD_SECTIONS and key.name != "graph.input"
+        if key.name.partition(".")[0] in KEYWORD_SECTIONS and key.name not in NOT_KEYWORDS
     ]
     entries = [key.entry(f" Default: {key.default}." if key.default else "") for key in keys]
     entries += [f"    {name}: A table of the keys of [{name}]." for name in TABLE_SECTIONS]

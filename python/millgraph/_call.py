@@ -21,7 +21,7 @@ import weakref
 from types import FrameType
 from typing import Any, Callable, Iterator, TypeVar
 
-from ._errors import GraphWarning, InvalidError, message_of
+from ._errors import Error, GraphWarning, InvalidError, message_of
 from ._library import OK, STOPPED, Listener, Observer, attempt, call, library
 from ._progress import Progress
 
@@ -123,7 +123,8 @@ class Call:
         finally:
             self._progress.erase()
         if not results:
-            raise self._failures.pop()
+            failure = self._failures.pop()
+            raise failure.with_traceback(None) if isinstance(failure, Error) else failure
         return results[0]
 
     def _next_task(self) -> Callable[[], object]:

@@ -48,6 +48,8 @@ class Job:
                 values.update({f"{word}.{key}": item for key, item in dict(value or {}).items()})
             else:
                 values[self._KEYWORDS.get(word, word)] = value
+        if values.keys() & {"cluster", "run.cluster"}:
+            raise InvalidError("the package runs on one machine. For several, use mgrun --mpi.")
         keys = {key: texts_of(key, value) for key, value in values.items() if value is not None}
         for key in self._PATH_KEYS.intersection(keys):
             keys[key] = [anchored(text) for text in keys[key]]

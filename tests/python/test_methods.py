@@ -74,6 +74,7 @@ def test_keys_hold_for_one_run():
         (lambda graph: graph.run("pagrank"), 'Did you mean "pagerank"'),
         (lambda graph: graph.run("wcc", **{"graph.directed": False}), r"Graph\(\)"),
         (lambda graph: graph.run("absent.so"), "absent.so"),
+        (lambda graph: Graph(EDGES, cluster="mpi"), "mgrun --mpi"),
         (lambda graph: Graph(EDGES, memroy="1GiB"), "memory"),
         (lambda graph: Graph(EDGES, pipeline={"dept": 1}), "pipeline.depth"),
         (lambda graph: Graph(EDGES, separator=";"), "graph.separator is for files"),
