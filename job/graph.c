@@ -171,7 +171,7 @@ static mg_status open_kept(const opening *task, mg_error *error) {
       mg_notice(&job->env, "keeping the imported graph in %s for later jobs", job->store_path);
     status = import_now(task, &lock, error);
   }
-  if (!status) mg_work_drop_stale_views(job->store_path, job->store->facts.identity);
+  if (job->store) mg_work_drop_stale_views(job->store_path, job->store->facts.identity);
   mg_store_lock_release(&lock);
   return status;
 }

@@ -58,7 +58,9 @@ class Keeper:
                 self.stage.millgraph.build_store(first, path, MEMORY)
                 remove(first)
             for number in range(updated):
-                self.stage.machine.run(*self.command("update", path, "--add", self.day(number, days)))
+                self.stage.machine.run(
+                    *self.command("update", path, "--add", self.day(number, days))
+                )
 
         return self.stage.machine.cached(f"stores/{self.graph}-{updated}-of-{days}-days.mg", make)
 
