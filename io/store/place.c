@@ -114,9 +114,9 @@ bool mg_kept_link_target(const char *store, const char *name, char target[MG_PAT
   char path[MG_PATH_MAX];
   mg_error ignored;
   if (mg_path_join(path, store, name, &ignored) != MG_OK) return false;
-  ssize_t length = readlink(path, target, MG_PATH_MAX - 1);
-  if (length <= 0) return false;
-  target[length] = 0;
+  char link[MG_PATH_MAX] = "";
+  if (readlink(path, link, sizeof link - 1) <= 0) return false;
+  memcpy(target, link, sizeof link);
   const char *slash = strrchr(target, '/');
   return slash && !strcmp(slash + 1, mg_kept_scratch_name(store, name).text);
 }
