@@ -101,6 +101,7 @@ static void take_sums(void *context, const mg_slice *slice) {
 static bool pull(mg_run *run, probe *p) {
   mg_use uses[] = {{p->value, MG_UPDATE}, {p->next, MG_WRITE}};
   double found = 0;
+  bool skips = p->trick == FRONTIER && mg_key_integer(run, "skips");
   mg_pull(run, &(mg_pull_op){.size = sizeof(mg_pull_op),
                              .edges = p->in,
                              .source = p->other,
@@ -113,7 +114,7 @@ static bool pull(mg_run *run, probe *p) {
                              .use_count = 2,
                              .sums = &found,
                              .sum_count = 1,
-                             .flags = p->trick == FRONTIER ? MG_SKIP_ZEROS : 0});
+                             .flags = skips ? MG_SKIP_ZEROS : 0});
   if (p->trick == FRONTIER) mg_array_swap(run, p->other, p->next);
   return found > 0;
 }
@@ -153,14 +154,15 @@ static bool step(mg_run *run, void *state) {
 
 static const mg_key keys[] = {
     {"trick", MG_KEY_TEXT, "frontier", "what to try",
-     .choices = "frontier|wide|two-searches|on-stack|in-state|in-allocation|warn|refuse"}};
+     .choices = "frontier|wide|two-searches|on-stack|in-state|in-allocation|warn|refuse"},
+    {"skips", MG_KEY_BOOL, "true", "tell the pull that only the frontier matters"}};
 
 const mg_algorithm mg_plugin = {.size = sizeof(mg_algorithm),
                                 .interface = MG_INTERFACE,
                                 .name = "probe",
                                 .help = "tries the interface",
                                 .keys = keys,
-                                .key_count = 1,
+                                .key_count = sizeof keys / sizeof *keys,
                                 .key_size = sizeof(mg_key),
                                 .flags = MG_EXTERNAL,
                                 .state_size = sizeof(probe),

@@ -45,6 +45,7 @@ def test_a_pull_on_disk_reads_only_the_cells_of_its_frontier(road):
     on_disk = settings("run.mode=external", "pipeline.cache=off", "pipeline.direct=false")
     depths = table(mgrun(PROBE, road, *on_disk, "--report", "r.json"))["value"]
     assert list(depths) == list(table(mgrun("bfs", road, "--source", 0))["depth"])
-    skipped, rounds = report()["skipped"]["converged"], report()["rounds"]
-    grid = min(view.stat().st_size for view in (road / "work").glob("*-grid-in@*.mgview"))
-    assert skipped > rounds * grid / 2
+    frugal = report()
+    mgrun(PROBE, road, *on_disk, *settings("algorithm.skips=false"), "--report", "r.json")
+    assert report()["skipped"]["converged"] == 0 < frugal["skipped"]["converged"]
+    assert frugal["io"]["read_bytes"] < 0.85 * report()["io"]["read_bytes"]
