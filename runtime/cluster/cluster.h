@@ -11,7 +11,6 @@
 #include "runtime/cluster/line.h"
 #include "runtime/pipeline/measures.h"
 
-#define MG_HOST_BYTES 72
 /* What MPI adds to a process's resident size, unless joining shows it to be more. */
 #define MG_MPI_BYTES (18 * MG_MIB)
 

@@ -8,6 +8,7 @@
 #include "runtime/cluster/transport.h"
 #include "runtime/pipeline/halt.h"
 
+#define MG_HOST_BYTES 72
 #define MG_TRADE_DEPTH 4 /* pieces in flight, each way */
 
 enum {

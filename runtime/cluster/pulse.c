@@ -1,4 +1,4 @@
-/* Silence is counted in ticks and not by the clock, so a job that is suspended whole survives. */
+/* Silence is counted in pauses and not by the clock, so a job that is suspended whole survives. */
 #include "runtime/cluster/pulse.h"
 
 #include <stdlib.h>
@@ -6,14 +6,21 @@
 #include "base/clock.h"
 #include "base/parallel.h"
 
-#define TICK 0.02 /* seconds */
-#define TICKS_A_BEAT 25
+#define TICK 0.05 /* seconds */
+#define TICKS_A_BEAT 10
 #define SILENT_SECONDS 60
 #define IMPATIENT_SECONDS 3 /* with MG_EXPERIMENT=impatient */
+
+/* A rank that has been silent for so many seconds; all zero if there is none. */
+typedef struct {
+  uint32_t rank, seconds;
+  char host[MG_HOST_BYTES];
+} loss;
 
 typedef struct {
   uint32_t call;
   uint16_t alarm, last;
+  loss lost;
 } beat;
 
 static beat own_beat(mg_pulse *pulse) {
@@ -51,28 +58,49 @@ static void send_beat(mg_line *line, beat *sent) {
                               .tag = MG_TAG_BEAT});
 }
 
-static void give_up(const mg_pulse *pulse, unsigned seconds) {
+static void await_sending(mg_line *line) {
+  for (int tick = 0; tick < TICKS_A_BEAT && !mg_line_is_done(line, MG_SLOT_BEAT_OUT); tick++)
+    mg_sleep_until(mg_now() + TICK);
+}
+
+/* Passes the news on first, so that the next rank does not blame this one. */
+static void give_up(mg_line *line, beat *sent, loss lost) {
+  await_sending(line);
+  if (!sent->last && mg_line_is_done(line, MG_SLOT_BEAT_OUT)) {
+    sent->lost = lost;
+    send_beat(line, sent);
+    await_sending(line);
+  }
   mg_error error;
   (void)mg_failed(&error, 0,
                   "nothing has come from rank %u (%s) for %u seconds: it has hung, or the link is "
                   "down. Run the job again to resume it",
-                  previous_rank(pulse->line), pulse->previous_host, seconds);
-  mg_halt_raise(&pulse->line->broken, &error);
+                  lost.rank, lost.host, lost.seconds);
+  mg_halt_raise(&line->broken, &error);
+}
+
+static loss loss_of_previous(const mg_pulse *pulse) {
+  bool impatient = mg_experiment(&(mg_env){.experiment = getenv("MG_EXPERIMENT")}, "impatient");
+  loss lost = {.rank = previous_rank(pulse->line),
+               .seconds = impatient ? IMPATIENT_SECONDS : SILENT_SECONDS};
+  memcpy(lost.host, pulse->previous_host, sizeof lost.host);
+  return lost;
 }
 
 static void *run(void *argument) {
   mg_pulse *pulse = argument;
   mg_line *line = pulse->line;
-  bool impatient = mg_experiment(&(mg_env){.experiment = getenv("MG_EXPERIMENT")}, "impatient");
-  unsigned patience = impatient ? IMPATIENT_SECONDS : SILENT_SECONDS;
+  loss feared = loss_of_previous(pulse);
   beat sent = {0};
   beat heard = {0};
   bool listening = true;
+  double silence = 0;
   await_beat(line, &heard);
-  for (uint64_t tick = 0, heard_at = 0; !mg_halted(&line->broken); tick++) {
+  for (uint64_t tick = 0; !mg_halted(&line->broken); tick++) {
     while (listening && mg_line_is_done(line, MG_SLOT_BEAT_IN) && !mg_halted(&line->broken)) {
+      if (heard.lost.seconds) give_up(line, &sent, heard.lost);
       heed(pulse, heard);
-      heard_at = tick;
+      silence = 0;
       if ((listening = !heard.last)) await_beat(line, &heard);
     }
     beat own = own_beat(pulse);
@@ -83,8 +111,10 @@ static void *run(void *argument) {
         send_beat(line, &sent);
       }
     }
-    if (listening && (double)(tick - heard_at) * TICK > patience) give_up(pulse, patience);
-    mg_sleep_until(mg_now() + (own.last ? TICK / 4 : TICK));
+    if (listening && silence > feared.seconds) give_up(line, &sent, feared);
+    double pause = own.last ? TICK / 10 : TICK;
+    mg_sleep_until(mg_now() + pause);
+    silence += pause;
   }
   *pulse->stop = true;
   return NULL;

@@ -11,8 +11,8 @@
 /* Set the first three, and zero the rest. */
 typedef struct {
   mg_line *line;
-  atomic_bool *stop; /* the job's: it raises the alarm, and the alarm sets it */
-  const char *previous_host;
+  atomic_bool *stop;         /* the job's: it raises the alarm, and the alarm sets it */
+  const char *previous_host; /* of MG_HOST_BYTES */
 
   pthread_t thread;
   bool running;
