@@ -4,7 +4,7 @@ cluster_env = cli_env + {
   'PROBE': probe.full_path(),
   'PYTHONPATH': ':'.join(meson.project_source_root() / 'tests/cli',
                          meson.project_source_root() / 'bench')}
-foreach name, suites : {'alone': [], 'answers': [], 'plugins': [], 'trouble': ['plain'],
+foreach name, suites : {'alone': [], 'answers': [], 'plugins': ['concurrent'], 'trouble': ['plain'],
                         'records': ['plain'], 'network': ['plain']}
   test('cluster_' + name, pytest_python,
     args: ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider', files('test_' + name + '.py')],

@@ -16,8 +16,11 @@ needs_mpi = pytest.mark.skipif(
     not MPIRUN or not (Path(MGRUN).parent / "millgraph-openmpi.so").exists(),
     reason="needs Open MPI, and a build that found it",
 )
-# MPI keeps memory to the end. Looking for fast networks costs it a second, and there are none.
+# Looking for fast networks costs Open MPI a second. It keeps memory to the end, and its own hooks
+# and locks confuse ThreadSanitizer.
 ENVIRONMENT = {**os.environ, "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
+ENVIRONMENT["OMPI_MCA_memory"] = "^patcher"
+ENVIRONMENT["TSAN_OPTIONS"] = "halt_on_error=1:ignore_noninstrumented_modules=1"
 ENVIRONMENT["ASAN_OPTIONS"] = "detect_leaks=0:detect_stack_use_after_return=0"
 
 
