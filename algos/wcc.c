@@ -65,7 +65,8 @@ static void finish(mg_run *run, void *state) {
 
 static const mg_key keys[] = {
     {"method", MG_KEY_TEXT, "auto",
-     "auto is union-find if the vertices fit in memory, else contraction; across ranks, propagation",
+     "auto is union-find if the vertices fit in memory, else contraction; across ranks, "
+     "propagation",
      .choices = "auto|union-find|propagation|contraction"},
     MG_SIZES_KEY,
 };

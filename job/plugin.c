@@ -41,7 +41,8 @@ static const char *descriptor_fault(const mg_algorithm *algorithm) {
   if (!is_name(algorithm->name)) return "`name` must be 1 to 63 letters, digits, _ and -";
   if (!algorithm->setup) return "it needs `setup`";
   if (algorithm->key_count && !algorithm->keys) return "it has a `key_count` but no `keys`";
-  if (algorithm->flags & ~(uint32_t)(MG_EXTERNAL | MG_ASCENDING | MG_TABLE | MG_RAGGED | MG_DISTRIBUTED))
+  if (algorithm->flags &
+      ~(uint32_t)(MG_EXTERNAL | MG_ASCENDING | MG_TABLE | MG_RAGGED | MG_DISTRIBUTED))
     return "it has unknown `flags`";
   if ((algorithm->flags & (MG_TABLE | MG_RAGGED)) == MG_RAGGED) return "MG_RAGGED needs MG_TABLE";
   if ((algorithm->flags & (MG_EXTERNAL | MG_DISTRIBUTED)) == MG_DISTRIBUTED)

@@ -109,7 +109,8 @@ mg_status mg_ranks_open_graph(mg_job *job, mg_error *error) {
 mg_status mg_ranks_compare_step(mg_job *job, const mg_step *step, bool known, mg_error *error) {
   if (mg_cluster_ranks(job->cluster) == 1) return MG_OK;
   if (!known)
-    return mg_invalid(error, "a key of %s names a pipe, which only one rank could read. Use a file.",
+    return mg_invalid(error,
+                      "a key of %s names a pipe, which only one rank could read. Use a file.",
                       step->algorithm->name);
   MG_TRY(require_same(job, MG_OK, step->request.identity + job->step_count,
                       "has another algorithm, plug-in, key or file of values than rank 0. Give "

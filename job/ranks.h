@@ -1,5 +1,6 @@
 /* A job as one of several MPI ranks: what they must have in common, and what rank 0 does for all.
- * Every rank makes these calls, which for a job without run.cluster do the plain thing or nothing. */
+ * Every rank makes these calls, which for a job without run.cluster do the plain thing or nothing.
+ */
 #ifndef MG_JOB_RANKS_H
 #define MG_JOB_RANKS_H
 

@@ -132,7 +132,8 @@ static mg_status check_distributable(const mg_run *run, mg_error *error) {
   const char *reason =
       run->needs.can_be_external ? run->one_rank_reason : "needs all its vertices in one memory";
   if (!reason) return MG_OK;
-  return mg_invalid(error, "%s, with these keys, %s, so it cannot run across ranks. Leave out --mpi.",
+  return mg_invalid(error,
+                    "%s, with these keys, %s, so it cannot run across ranks. Leave out --mpi.",
                     run->request.algorithm->name, reason);
 }
 

@@ -21,7 +21,7 @@ struct mg_run {
   mg_relaxation *relaxations;
   mg_needs needs;
   bool uses_weights;
-  mg_tape *kept_tape; /* or NULL */
+  mg_tape *kept_tape;          /* or NULL */
   const char *one_rank_reason; /* a phrase, if it works in external mode but not across ranks */
   uint64_t *bounds;            /* across ranks: the first vertex of each, and the end */
   mg_plan plan;

@@ -205,7 +205,8 @@ static uint32_t least_shift(const mg_needs *needs) {
 static uint64_t external_reads(const mg_needs *needs, uint32_t shift, uint32_t hot) {
   uint64_t intervals = mg_divide_up(needs->vertices, 1ULL << shift);
   uint64_t cold = needs->vertices - MG_MIN(hot, needs->vertices);
-  return needs->edge_bytes + MG_MIN(needs->edges, needs->vertices * source_intervals(needs, shift)) +
+  return needs->edge_bytes +
+         MG_MIN(needs->edges, needs->vertices * source_intervals(needs, shift)) +
          cold * needs->vertex_size +
          MG_MIN((cold + needs->share.mirrors) * intervals, 3 * needs->edges) * needs->source_size;
 }
@@ -350,7 +351,8 @@ static void estimate_round(const mg_needs *needs, mg_plan *plan) {
                           .holds_targets = needs->holds_targets};
     traffic = mg_grid_traffic_of(&grid, &needs->spread);
     uint64_t mirrored = (uint64_t)needs->share.mirrors * needs->source_size;
-    traffic.value_reads += MG_MIN(mirrored * plan->intervals, 3 * needs->edges * needs->source_size);
+    traffic.value_reads +=
+        MG_MIN(mirrored * plan->intervals, 3 * needs->edges * needs->source_size);
     traffic.writes += mirrored;
   }
   uint64_t edge_bytes = needs->edge_bytes + traffic.grid_bytes;

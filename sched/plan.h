@@ -43,13 +43,13 @@ typedef struct {
   uint64_t faster_memory; /* the run.memory that gives the next faster mode, or 0 */
 
   mg_share_needs share;
-  uint32_t vertices;    /* of the graph, or of the share */
-  uint32_t granule;     /* as in mg_needs */
-  uint32_t hot;         /* each array keeps this many vertices, from the first, in memory */
-  uint32_t buffers;     /* `depth`, and one for each evaluator and discharger to work on */
-  size_t buffer_size;   /* read_size, or the least that holds any one task */
-  uint32_t span_edges;  /* how many an evaluator can hold decoded, for reentry */
-  size_t spare_bytes;   /* of each evaluator, for the operator at hand */
+  uint32_t vertices;     /* of the graph, or of the share */
+  uint32_t granule;      /* as in mg_needs */
+  uint32_t hot;          /* each array keeps this many vertices, from the first, in memory */
+  uint32_t buffers;      /* `depth`, and one for each evaluator and discharger to work on */
+  size_t buffer_size;    /* read_size, or the least that holds any one task */
+  uint32_t span_edges;   /* how many an evaluator can hold decoded, for reentry */
+  size_t spare_bytes;    /* of each evaluator, for the operator at hand */
   size_t interval_bytes; /* of buffers and accumulators */
   bool holds_targets;
 } mg_plan;
@@ -70,9 +70,9 @@ typedef struct {
   bool in_place;         /* a pull writes the array that it reads */
   bool holds_targets;    /* external: two intervals of every array are in memory, for a sweep */
   size_t accumulator_size;
-  size_t source_size;    /* external: bytes a vertex that each target interval reads again */
-  uint32_t granule;      /* a power of two: so many elements of any array are whole pages */
-  size_t least_buffer;   /* for a block and its weights */
+  size_t source_size;        /* external: bytes a vertex that each target interval reads again */
+  uint32_t granule;          /* a power of two: so many elements of any array are whole pages */
+  size_t least_buffer;       /* for a block and its weights */
   size_t least_value_buffer; /* external: for a granule of every array, or a block of messages */
   size_t worker_bytes, task_bytes, extent_bytes; /* for each of those */
   size_t spare_bytes;                            /* for each evaluator, beside worker_bytes */

@@ -28,8 +28,8 @@ void mg_add_mirror_needs(mg_needs *needs, mg_share_shape shape, size_t source_si
   uint64_t sent = MG_MIN(shape.far_opposite, (uint64_t)needs->vertices * (share->ranks - 1));
   share->mirrors = MG_MAX(share->mirrors, (uint32_t)mirrors);
   share->exchanged_bytes = MG_MAX(share->exchanged_bytes, MG_MAX(mirrors, sent) * source_size);
-  share->mirror_bytes += mirrors * (source_size + sizeof(mg_vertex)) + sent * sizeof(mg_vertex) +
-                         3 * MG_PAGE;
+  share->mirror_bytes +=
+      mirrors * (source_size + sizeof(mg_vertex)) + sent * sizeof(mg_vertex) + 3 * MG_PAGE;
   uint64_t hashed = sent * source_size * sizeof(uint64_t);
   needs->resident_bytes += hashed / mg_group_bytes(false) + 2 * MG_PAGE;
   needs->external_bytes +=

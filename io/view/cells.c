@@ -213,7 +213,8 @@ static mg_status copy_piece(pass *job, uint32_t worker, uint64_t piece, mg_error
     if (!part.count) return mg_segment_end(segment, error);
     own->least = MG_MIN(own->least, part.neighbours[0]);
     own->greatest = MG_MAX(own->greatest, part.neighbours[part.count - 1]);
-    uint32_t before = job->hole.end ? mg_count_below(part.neighbours, part.count, job->hole.first) : 0;
+    uint32_t before =
+        job->hole.end ? mg_count_below(part.neighbours, part.count, job->hole.first) : 0;
     uint32_t after = job->hole.end ? mg_count_below(part.neighbours, part.count, job->hole.end) : 0;
     MG_TRY(copy_span(job, own, segment, part, (mg_vertex_span){0, before}, error));
     MG_TRY(copy_span(job, own, segment, part, (mg_vertex_span){after, part.count}, error));

@@ -22,8 +22,8 @@ static mg_status open_crew(sharer *job, mg_error *error) {
   job->options = mg_view_workers(env, room, sizeof(mg_cell_worker) + MG_CURSOR_BYTES,
                                  mg_divide_up(from->blocks, 64));
   job->options.weight_type = weights ? from->weight_type : MG_WEIGHT_NONE;
-  job->crew =
-      (mg_cell_crew){.env = env, .shift = 32, .weights = weights, .worker_count = job->options.workers};
+  job->crew = (mg_cell_crew){
+      .env = env, .shift = 32, .weights = weights, .worker_count = job->options.workers};
   MG_TRY(mg_crew_open(&job->crew, from, job->recipe->border, error));
   return job->recipe->border ? mg_crew_mark_mirrors(&job->crew, job->recipe->own, error) : MG_OK;
 }
@@ -40,7 +40,8 @@ static mg_status build(void *context, mg_set_recipe *recipe, mg_error *error) {
   if (job->part == MG_SHARE_MIRRORS)
     recipe->options.weight_type = MG_WEIGHT_NONE;
   else
-    recipe->vertices = job->part == MG_SHARE_INNER ? own : MG_MAX(own, (uint32_t)job->mirrors->edges);
+    recipe->vertices =
+        job->part == MG_SHARE_INNER ? own : MG_MAX(own, (uint32_t)job->mirrors->edges);
   mg_cell_output output = {0};
   MG_TRY(mg_writer_open(recipe, job->home->env, &output.writer, error));
   mg_set_summary summary;

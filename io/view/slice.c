@@ -33,8 +33,8 @@ mg_status mg_edges_before(const mg_edge_set *set, uint32_t row, uint64_t *edges,
   mg_block_entry at[2];
   MG_TRY(mg_edge_set_index(set, block, 2, at, error));
   uint64_t rows_before = row - MG_MIN(row, at->first_row);
-  *edges = at->first_edge +
-           (at[1].first_edge - at->first_edge) * rows_before / (at->last_row - at->first_row + 1ULL);
+  *edges = at->first_edge + (at[1].first_edge - at->first_edge) * rows_before /
+                                (at->last_row - at->first_row + 1ULL);
   return MG_OK;
 }
 

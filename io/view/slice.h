@@ -30,7 +30,8 @@ typedef struct {
 /* The number of blocks whose rows are all below `row`. */
 mg_status mg_blocks_before(const mg_edge_set *set, uint32_t row, uint64_t *blocks, mg_error *error);
 
-/* About the number of edges in those rows: those of a block count as spread evenly over its rows. */
+/* About the number of edges in those rows: those of a block count as spread evenly over its rows.
+ */
 mg_status mg_edges_before(const mg_edge_set *set, uint32_t row, uint64_t *edges, mg_error *error);
 
 /* A zeroed slice is closed. */

@@ -25,7 +25,8 @@ static saving saving_for(mg_partition *partition, const mg_checkpoint_spec *spec
 /* `own` is the status so far. Abandon the writer after a failure. */
 static mg_status begin(saving *work, uint64_t round, mg_status own, mg_error *error) {
   char name[MG_DRAFT_NAME_BYTES] = "";
-  if (own == MG_OK && !work->rank) own = mg_checkpoint_begin(work->spec, round, &work->writer, error);
+  if (own == MG_OK && !work->rank)
+    own = mg_checkpoint_begin(work->spec, round, &work->writer, error);
   if (work->writer) mg_checkpoint_draft_name(work->writer, name);
   MG_TRY(mg_cluster_agree(work->cluster, "a draft", own, error));
   mg_cluster_broadcast(work->cluster, name, sizeof name, 0);
@@ -125,7 +126,8 @@ static mg_status add_up(const saving *work, uint64_t own, uint64_t *others, mg_e
 
 static mg_status write_all(saving *work, const mg_storage *sections, mg_error *error) {
   if (!work->rank)
-    MG_TRY(mg_checkpoint_write(work->writer, 0, 0, sections->memory, sections->memory_bytes, error));
+    MG_TRY(
+        mg_checkpoint_write(work->writer, 0, 0, sections->memory, sections->memory_bytes, error));
   for (size_t section = 1; section < work->spec->section_count; section++)
     MG_TRY(write_array(work, section, &sections[section], error));
   mg_checkpoint_part own = {0};
@@ -149,7 +151,8 @@ mg_status mg_joint_save(mg_partition *partition, const mg_checkpoint_spec *spec,
   mg_budget *budget = spec->env->budget;
   saving work = saving_for(partition, spec);
   size_t bytes = MG_PIECE_BYTES + work.ranks * MG_PAGE;
-  mg_status status = begin(&work, round, MG_TAKE(budget, work.piece, bytes, "checkpoints", error), error);
+  mg_status status =
+      begin(&work, round, MG_TAKE(budget, work.piece, bytes, "checkpoints", error), error);
   if (status == MG_OK && work.piece) {
     work.seams = work.piece + MG_PIECE_BYTES;
     status = write_all(&work, sections, error);

@@ -91,8 +91,8 @@ void mg_spread_collect(mg_partition *partition, mg_values *values) {
   uint64_t *bounds;
   mg_status status = MG_TAKE(env->budget, bounds, share->ranks + 1, "the results", &error);
   if (status == MG_OK && !share->rank)
-    status =
-        mg_values_prepare_whole(values, share->all_vertices, env->scratch, partition->device, &error);
+    status = mg_values_prepare_whole(values, share->all_vertices, env->scratch, partition->device,
+                                     &error);
   (void)mg_halt_check(partition->halt, status, &error);
   if (mg_partition_agree(partition, "the results") && bounds)
     for (const mg_array *array = mg_values_arrays(values); array; array = array->next)

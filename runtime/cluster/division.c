@@ -11,7 +11,8 @@ typedef struct {
 } stored_sets;
 
 static stored_sets sets_of(const mg_store *store, mg_direction direction) {
-  if (direction == MG_SIMPLE && store->facts.directed) return (stored_sets){{store->out, store->in}};
+  if (direction == MG_SIMPLE && store->facts.directed)
+    return (stored_sets){{store->out, store->in}};
   return (stored_sets){{direction == MG_IN ? store->in : store->out}};
 }
 

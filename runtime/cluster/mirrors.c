@@ -52,7 +52,9 @@ uint32_t mg_mirror_count(const mg_mirrors *mirrors) { return mirrors->count; }
 size_t mg_mirrors_memory(const mg_mirrors *mirrors) { return mirrors->memory; }
 
 static bool on_disk(const mg_mirrors *mirrors) { return mg_is_external(mirrors->partition->plan); }
-static uint32_t ranks_of(const mg_mirrors *mirrors) { return mirrors->partition->plan->share.ranks; }
+static uint32_t ranks_of(const mg_mirrors *mirrors) {
+  return mirrors->partition->plan->share.ranks;
+}
 
 static size_t group_entries(const mg_mirrors *mirrors, size_t size) {
   return MG_MAX(mg_group_bytes(on_disk(mirrors)) / size, 1);

@@ -14,7 +14,7 @@ bool mg_mirrors_open(mg_partition *partition, const mg_edge_set *list, size_t so
                      mg_mirrors **mirrors);
 void mg_mirrors_close(mg_mirrors *mirrors); /* NULL is ignored */
 
-mg_array *mg_mirror_values(mg_mirrors *mirrors);          /* with the last exchange's element size */
+mg_array *mg_mirror_values(mg_mirrors *mirrors); /* with the last exchange's element size */
 const mg_storage *mg_mirror_vertices(const mg_mirrors *mirrors); /* which they are, in the graph */
 uint32_t mg_mirror_count(const mg_mirrors *mirrors);
 size_t mg_mirrors_memory(const mg_mirrors *mirrors);

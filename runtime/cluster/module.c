@@ -52,7 +52,8 @@ static mg_status load(const char *path, const mg_transport **transport, mg_error
                       "--mpi.",
                       dlerror());
   if (strcmp((*transport)->version, release) == 0) return MG_OK;
-  return mg_invalid(error, "the MPI module %s is of Millgraph %s, and this is %s. Install both anew.",
+  return mg_invalid(error,
+                    "the MPI module %s is of Millgraph %s, and this is %s. Install both anew.",
                     path, (*transport)->version, release);
 }
 

@@ -74,8 +74,9 @@ bool mg_partition_merge(mg_partition *partition, mg_transfer_kind kind, uint32_t
 bool mg_partition_start(mg_partition *partition, size_t source_size) {
   mg_error error;
   partition->piece_bytes = piece_bytes_for(source_size);
-  mg_status status = MG_TAKE(partition->env->budget, partition->buffers,
-                             buffer_bytes(partition->piece_bytes), "messages to other ranks", &error);
+  mg_status status =
+      MG_TAKE(partition->env->budget, partition->buffers, buffer_bytes(partition->piece_bytes),
+              "messages to other ranks", &error);
   (void)heed(partition, status, &error);
   uint32_t ranks = partition->plan->share.ranks;
   uint64_t own = XXH3_64bits_withSeed(partition->bounds, ranks * sizeof(uint64_t), source_size);
@@ -92,7 +93,8 @@ bool mg_partition_start(mg_partition *partition, size_t source_size) {
 }
 
 void mg_partition_stop(mg_partition *partition) {
-  if (partition->buffers) mg_give(partition->env->budget, partition->buffers, buffer_bytes(partition->piece_bytes));
+  if (partition->buffers)
+    mg_give(partition->env->budget, partition->buffers, buffer_bytes(partition->piece_bytes));
   partition->buffers = NULL;
 }
 

@@ -1,7 +1,8 @@
 /* A run across ranks. Each owns a range of vertices, and runs the same engine on them as if they
  * were a whole graph, numbered from 0. This is what joins them up. For the scheduler's thread.
  *
- * Every function that returns a bool is called by all ranks, and returns whether the run goes on. */
+ * Every function that returns a bool is called by all ranks, and returns whether the run goes on.
+ */
 #ifndef MG_RUNTIME_CLUSTER_PARTITION_H
 #define MG_RUNTIME_CLUSTER_PARTITION_H
 
@@ -40,7 +41,8 @@ void mg_partition_stop(mg_partition *partition);
  * agrees with itself. */
 bool mg_partition_agree(mg_partition *partition, const char *step);
 bool mg_partition_compare(mg_partition *partition, const char *step, uint64_t word);
-/* At an operator's end: looks at the watch, before anything else is written; and totals its sums. */
+/* At an operator's end: looks at the watch, before anything else is written; and totals its sums.
+ */
 bool mg_partition_review(mg_partition *partition);
 bool mg_partition_total(mg_partition *partition, double *sums, size_t count);
 /* Replaces `flag` with whether any rank's is set. */

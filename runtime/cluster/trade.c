@@ -37,7 +37,8 @@ static bool start_piece(direction *way) {
   const mg_trade *trade = way->trade;
   if (way->started - way->finished == MG_TRADE_DEPTH || !has_entries(way)) return false;
   uint64_t piece = way->started++;
-  mg_range entries = {way->left.first, MG_MIN(way->left.end, way->left.first + trade->piece_entries)};
+  mg_range entries = {way->left.first,
+                      MG_MIN(way->left.end, way->left.first + trade->piece_entries)};
   way->pieces[piece % MG_TRADE_DEPTH] = entries;
   way->left.first = entries.end;
   void *buffer = buffer_of(way, piece);
@@ -64,7 +65,8 @@ static bool finish_piece(direction *way) {
 }
 
 void mg_trade_run(mg_line *line, const mg_trade *trade) {
-  direction ways[] = {{.line = line, .trade = trade}, {.line = line, .trade = trade, .sends = true}};
+  direction ways[] = {{.line = line, .trade = trade},
+                      {.line = line, .trade = trade, .sends = true}};
   for (double moved_at = mg_now(); !mg_halted(&line->broken);) {
     bool moved = false;
     bool over = true;

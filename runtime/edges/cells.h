@@ -11,8 +11,8 @@ typedef struct {
   const mg_grid_cell *stored;
   mg_range extents, mirror_extents; /* in the table */
   uint64_t first_message;
-  bool has_messages;  /* from this pull */
-  const void *source; /* the values that its neighbours index, while it is under way */
+  bool has_messages;         /* from this pull */
+  const void *source;        /* the values that its neighbours index, while it is under way */
   const mg_vertex *mirrored; /* likewise, across ranks: which vertices those are, if it matters */
 } mg_run_cell;
 

@@ -34,7 +34,7 @@ struct mg_edges {
   mg_selection selection;
   mg_cells cells;
 
-  mg_edges *next;          /* in the catalogue */
+  mg_edges *next;           /* in the catalogue */
   const mg_edge_set *whole; /* the rows that were declared, of all ranks */
 
   /* Across ranks, the above are the edges between this rank's own vertices. */
@@ -44,7 +44,7 @@ struct mg_edges {
 
   /* The catalogue's own. */
   const mg_edge_set *rows; /* that the table is of, unless there is a grid */
-  mg_edge_set *own_view; /* of an algorithm's making */
+  mg_edge_set *own_view;   /* of an algorithm's making */
 };
 
 #endif

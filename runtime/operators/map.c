@@ -48,8 +48,8 @@ void mg_mapping_done(const mg_mapping *mapping, const mg_slice *slice) {
 }
 
 /* Kernels see the vertices of the whole graph, where the engine counts from a share's first. */
-static mg_slice slice_of(const mg_mapping *mapping, const mg_evaluator *evaluator, mg_range vertices,
-                         const void *gathered) {
+static mg_slice slice_of(const mg_mapping *mapping, const mg_evaluator *evaluator,
+                         mg_range vertices, const void *gathered) {
   return (mg_slice){.first = mapping->operators->plan->share.first + (mg_vertex)vertices.first,
                     .count = (uint32_t)(vertices.end - vertices.first),
                     .data = evaluator->slices,
@@ -126,7 +126,8 @@ static mg_status map_cold(mg_task *task, uint32_t index, mg_error *error) {
     memcpy(&task->requests[k], &hash, sizeof hash);
   }
   uint8_t *gathered = accumulators_of(mapping, task->first);
-  apply(mapping, slice_of(mapping, evaluator, (mg_range){task->first, task->first + task->count}, gathered));
+  apply(mapping,
+        slice_of(mapping, evaluator, (mg_range){task->first, task->first + task->count}, gathered));
   if (gathered) mg_mapping_reset(mapping, gathered, task->count);
 
   for (size_t k = 0; k < mapping->use_count; k++) {

@@ -12,7 +12,8 @@ static size_t seam_bytes(const mg_pulling *pull) {
 bool mg_pull_take_seams(mg_pulling *pull) {
   const mg_operators *operators = pull->mapping.operators;
   mg_error error;
-  mg_status status = MG_TAKE(operators->budget, pull->seams, seam_bytes(pull), "shared rows", &error);
+  mg_status status =
+      MG_TAKE(operators->budget, pull->seams, seam_bytes(pull), "shared rows", &error);
   if (status != MG_OK) mg_halt_raise(operators->halt, &error);
   return status == MG_OK;
 }
@@ -22,8 +23,8 @@ void mg_pull_give_seams(mg_pulling *pull) {
 }
 
 /* Some rows of a block, counted from vertex `base`. */
-static mg_block part_of(const mg_pulling *pull, const mg_block *block, mg_range rows, mg_vertex base,
-                        mg_evaluator *evaluator) {
+static mg_block part_of(const mg_pulling *pull, const mg_block *block, mg_range rows,
+                        mg_vertex base, mg_evaluator *evaluator) {
   mg_block part = *block;
   part.count = (uint32_t)(rows.end - rows.first);
   part.base = pull->mapping.operators->plan->share.first + base;

@@ -11,7 +11,7 @@
 
 #define MAX_GROUPS 512
 #define MAX_PHASES 128
-#define MIN_STRETCHES 8 /* of a lane; workers that would get fewer go unrecorded */
+#define MIN_STRETCHES 8             /* of a lane; workers that would get fewer go unrecorded */
 #define KINDS (MG_POOL_NETWORK + 1) /* of lane */
 #define MAX_NAMES 32
 #define NAME_BYTES 24

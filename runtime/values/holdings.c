@@ -42,7 +42,8 @@ bool mg_holdings_free_one(mg_holdings *holdings, const void *memory, size_t *siz
 }
 
 void mg_holdings_visit(const mg_holdings *holdings,
-                       void (*visit)(void *context, const void *memory, size_t size), void *context) {
+                       void (*visit)(void *context, const void *memory, size_t size),
+                       void *context) {
   for (const mg_holding *holding = holdings->first; holding; holding = holding->next)
     visit(context, holding->memory, holding->size);
 }

@@ -16,7 +16,8 @@ void *mg_hold(mg_holdings *holdings, size_t size, const char *what);
 /* False if the memory is not in the list. Else it is freed, and *size says how large it was. */
 bool mg_holdings_free_one(mg_holdings *holdings, const void *memory, size_t *size);
 void mg_holdings_visit(const mg_holdings *holdings,
-                       void (*visit)(void *context, const void *memory, size_t size), void *context);
+                       void (*visit)(void *context, const void *memory, size_t size),
+                       void *context);
 void mg_holdings_free(mg_holdings *holdings);
 
 #endif

@@ -149,7 +149,8 @@ mg_status mg_values_prepare_whole(mg_values *values, uint32_t vertices, const ch
   uint64_t bytes = 0;
   for (mg_array *array = values->arrays; array; array = array->next) {
     if (!array->retained) continue;
-    array->whole = (mg_storage){.size = array->storage.size, .file = &values->whole_file, .at = bytes};
+    array->whole =
+        (mg_storage){.size = array->storage.size, .file = &values->whole_file, .at = bytes};
     bytes += mg_round_up(vertices * array->storage.size, MG_PAGE);
   }
   if (bytes > mg_budget_room(budget) / 2)

@@ -10,7 +10,8 @@
 #define PREFIX "mgrun: "
 #define NARROWEST_FOLDED 40 /* columns */
 
-/* Set before any thread starts, but for `quiet`, and `status_showing`, which stderr's own lock guards. */
+/* Set before any thread starts, but for `quiet`, and `status_showing`, which stderr's own lock
+ * guards. */
 static struct {
   atomic_bool quiet;
   bool terminal, colour, status_showing;

@@ -7,7 +7,7 @@
 
 void mg_console_open(bool quiet);
 bool mg_console_is_terminal(void); /* and one that can redraw a line */
-void mg_console_quieten(void); /* as --quiet does */
+void mg_console_quieten(void);     /* as --quiet does */
 bool mg_console_is_quiet(void);
 
 typedef enum {

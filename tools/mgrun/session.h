@@ -9,7 +9,7 @@ typedef struct {
   mg_job *job;
   const mg_arguments *arguments;
   double start;
-  bool muted; /* drops notices and warnings, which a repeated run would repeat */
+  bool muted;              /* drops notices and warnings, which a repeated run would repeat */
   bool tried_joining, ran; /* the other ranks; mg_job_run() */
 } mg_session;
 

@@ -39,8 +39,8 @@ static const char *initialize(void) {
   MPI_Initialized(&started);
   MPI_Finalized(&ended);
   if (ended || abandoned) return "MPI has already ended in this process";
-  int code =
-      started ? MPI_Query_thread(&level) : MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+  int code = started ? MPI_Query_thread(&level)
+                     : MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
   if (code != MPI_SUCCESS) return reason(code);
   if (!started && atexit(finalize)) return "there is no memory to end MPI at exit";
   return level < MPI_THREAD_SERIALIZED ? "MPI was started without MPI_THREAD_SERIALIZED" : NULL;

@@ -21,7 +21,8 @@ struct mg_border {
   mg_vertex *mirrored; /* for parents in external mode: room for an interval of them */
 };
 
-mg_border *mg_border_open(const mg_relax_setup *setup, mg_edges *edges, mg_interval_work *intervals) {
+mg_border *mg_border_open(const mg_relax_setup *setup, mg_edges *edges,
+                          mg_interval_work *intervals) {
   static const mg_cells none;
   const char *what = "the frontier";
   const mg_plan *plan = setup->operators->plan;
@@ -122,7 +123,8 @@ void mg_border_pull(mg_border *border, uint32_t target, const mg_cell_relaxing *
     border->stale[c] = false;
     if (has_work) {
       cell->mirrored = border->op->parents ? vertices_of(border, cell) : NULL;
-      cell->source = mg_fetch_interval(sources, values, cell->stored->source, mg_cell_sources(cell));
+      cell->source =
+          mg_fetch_interval(sources, values, cell->stored->source, mg_cell_sources(cell));
     }
     mg_pass_take_turns(&pass, cell->extents, has_work);
   }

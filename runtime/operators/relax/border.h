@@ -10,7 +10,8 @@ typedef struct mg_border mg_border;
 
 /* `edges` is the grid, against the offers. A mirror that falls gives work to the `intervals` that
  * it has edges to. */
-mg_border *mg_border_open(const mg_relax_setup *setup, mg_edges *edges, mg_interval_work *intervals);
+mg_border *mg_border_open(const mg_relax_setup *setup, mg_edges *edges,
+                          mg_interval_work *intervals);
 
 /* All ranks call these. The first returns whether the run goes on. */
 bool mg_border_begin_round(mg_border *border, bool first);

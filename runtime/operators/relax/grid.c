@@ -11,7 +11,7 @@
 #include "sched/horizon.h"
 #include "sched/order.h"
 
-#define CHUNK_SHIFT 12 /* changes are noted, and written back, for so many slots together */
+#define CHUNK_SHIFT 12        /* changes are noted, and written back, for so many slots together */
 #define SWEEPS_AN_EXCHANGE 16 /* at most, over a share's intervals, on a graph with locality */
 
 struct mg_grid_search {
@@ -250,7 +250,8 @@ static void sweep(mg_grid_search *search) {
   }
 }
 
-/* Without locality, most of what a rank would do toward its own fixpoint is undone by the others. */
+/* Without locality, most of what a rank would do toward its own fixpoint is undone by the others.
+ */
 static void sweep_and_exchange(mg_grid_search *search, bool first) {
   if (!mg_border_begin_round(search->border, first)) return;
   for (unsigned left = search->local ? SWEEPS_AN_EXCHANGE : 1; left--;) {

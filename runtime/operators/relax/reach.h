@@ -28,7 +28,7 @@ typedef struct {
   mg_vertex first;
   uint32_t count;
   mg_vertex origin; /* across ranks: what makes a vertex of the share one of the graph */
-  uint64_t limit; /* the greatest key that is taken */
+  uint64_t limit;   /* the greatest key that is taken */
   void *values;
   mg_vertex *parents;
   atomic_bool *locks;  /* a value and its parent change together, so that parents form a tree */
