@@ -23,7 +23,7 @@ void mg_begin_sums(const mg_brandes *s, const mg_block *block, bool forwards, mg
 
 /* Apart from the loads of the front, which might otherwise wait to learn where these stores go. */
 static uint32_t drop_empty_terms(mg_summing *at) {
-  uint32_t kept_before[MG_STRETCH_EDGES + 1];
+  uint32_t kept_before[MG_STRETCH_EDGES + 1] = {0};
   uint32_t kept = 0;
   for (uint32_t i = 0, end = at->ends[at->parts]; i < end; i++) {
     mg_visit term = at->terms[i];

@@ -11,15 +11,15 @@
 /* A slot is empty if its sum is 0. */
 typedef struct {
   uint64_t *sum;
-  uint32_t *key;  /* of each slot; NULL if keys are not hashed, and are their own slots */
+  uint32_t *key;  /* of each slot, if keys are hashed */
   uint32_t *used; /* the slots that are not empty */
   uint32_t count; /* of those */
-  uint32_t shift; /* that leaves a hashed slot of 32 bits */
+  uint32_t shift; /* that turns a hash into a slot; 0 if each key is its own slot */
 } mg_sums;
 
 /* The key's slot, or an empty one for it. The mask spares a branch that is hard to predict. */
 static inline size_t mg_slot_of(const mg_sums *sums, uint32_t key) {
-  if (!sums->key) return key;
+  if (!sums->shift) return key;
   size_t slot = key * UINT32_C(0x9e3779b9) >> sums->shift;
   while (sums->sum[slot] & -(uint64_t)(sums->key[slot] != key))
     slot = (slot + 1) & UINT32_MAX >> sums->shift;
@@ -28,7 +28,7 @@ static inline size_t mg_slot_of(const mg_sums *sums, uint32_t key) {
 
 static inline void mg_sums_add(mg_sums *sums, uint32_t key, uint64_t weight) {
   size_t slot = mg_slot_of(sums, key);
-  if (sums->key) sums->key[slot] = key;
+  if (sums->shift) sums->key[slot] = key;
   uint64_t old = sums->sum[slot];
   sums->used[sums->count] = (uint32_t)slot;
   sums->count += !old & (weight != 0);
@@ -40,7 +40,7 @@ static inline uint64_t mg_sums_take(const mg_sums *sums, uint32_t i, uint32_t *k
   uint32_t slot = sums->used[i];
   uint64_t sum = sums->sum[slot];
   sums->sum[slot] = 0;
-  *key = sums->key ? sums->key[slot] : slot;
+  *key = sums->shift ? sums->key[slot] : slot;
   return sum;
 }
 

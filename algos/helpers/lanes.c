@@ -21,8 +21,8 @@ add_avx2(const double *numbers, size_t width, const mg_visit *visits, size_t cou
   for (size_t first = 0; first < width; first += MG_LINE_LANES) {
     if (!(all >> first & 0xff)) continue;
     /* These shifts move each lane's bit to the sign, which is what a masked load reads. */
-    __m256i low_shift = _mm256_sub_epi64(_mm256_setr_epi64x(63, 62, 61, 60),
-                                         _mm256_set1_epi64x((long long)first));
+    __m256i low_shift =
+        _mm256_sub_epi64(_mm256_setr_epi64x(63, 62, 61, 60), _mm256_set1_epi64x((long long)first));
     __m256i high_shift = _mm256_sub_epi64(low_shift, _mm256_set1_epi64x(4));
     __m256d low = _mm256_loadu_pd(sum + first);
     __m256d high = _mm256_loadu_pd(sum + first + 4);

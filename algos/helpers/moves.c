@@ -128,13 +128,13 @@ INLINE void read_stretch(const pass *p, labels seen, uint32_t node, mg_row *row,
     uint32_t label = label_of(seen, *link);
     uint64_t leaves = (label != own) & (!refines || community[*link] == home);
     if (!refines) staying += weight & -(uint64_t)((label == own) & (*link != node));
-    if (link_words > 1) leaving += weight & -leaves;
-    if (link_words > 1) s->weight[count] = weight;
+    if (link_words != 1) leaving += weight & -leaves;
+    if (link_words != 1) s->weight[count] = weight;
     s->label[count] = label;
     count += leaves;
   }
   s->staying += staying;
-  s->leaving += link_words > 1 ? leaving : count;
+  s->leaving += link_words != 1 ? leaving : count;
   s->count = (uint32_t)count;
 }
 
@@ -176,7 +176,7 @@ INLINE proposal consider(const pass *p, labels seen, uint32_t node, uint32_t wor
     if (row.link == row.end && real(s.leaving) <= real(s.staying) - cost)
       break; /* none is better */
     for (uint32_t i = 0; i < s.count; i++)
-      mg_sums_add(&sums, s.label[i], row.link_words > 1 ? s.weight[i] : 1);
+      mg_sums_add(&sums, s.label[i], row.link_words != 1 ? s.weight[i] : 1);
   }
   uint64_t weight = 0;
   uint32_t best = choose(p, &sums, price, real(s.staying) - cost, &weight);

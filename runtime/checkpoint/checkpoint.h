@@ -12,11 +12,11 @@ typedef struct {
   uint64_t identity;
   size_t section_count;
   const uint64_t *section_sizes; /* in bytes: any number, 0 included */
-  /* NULL, or the last of those, if it may be any whole number of pages. Opening then sets it. */
-  uint64_t *varying_size;
   const mg_env *env;
   mg_device *device; /* writes follow its `direct` and its emulated disk; NULL tries direct I/O */
   mg_checkpoint_label label;
+  /* NULL, or the last of the sizes, if that may be any whole number of pages. Opening sets it. */
+  uint64_t *varying_size;
 } mg_checkpoint_spec;
 
 /* ---- Writing ---- */
