@@ -195,7 +195,6 @@ class Producer:
         )
 
     def _get_next(self, _: object, out: Any) -> int:
-        """No exception may reach ctypes, which would print it and return any number."""
         try:
             columns = self._supply()
             batch = Array()
@@ -208,12 +207,44 @@ class Producer:
                 self._lent[id(batch)] = (batch, columns)
             out[0] = batch
         except BaseException as error:
-            return errno.ENOMEM if isinstance(error, MemoryError) else errno.ECANCELED
+            return _error_number(error)
         return 0
 
     def _take_back(self, batch: Any) -> None:
         self._lent.pop(batch[0].private_data, None)
         _mark_released(batch)
+
+
+class Chain:
+    """The batches of several streams of one schema, whose capsules `supply` gives until None."""
+
+    def __init__(self, first: object, supply: Callable[[], object]) -> None:
+        self._supply = supply
+        self._capsule = first
+        self._current = stream_in(first)
+        self.stream = Stream(
+            get_schema=_field_type(Stream, "get_schema")(self._get_schema),
+            get_next=_field_type(Stream, "get_next")(self._get_next),
+            release=_field_type(Stream, "release")(_mark_released),
+        )
+
+    def _get_schema(self, _: object, schema: Any) -> int:
+        return int(self._current.get_schema(self._current, schema))
+
+    def _get_next(self, _: object, out: Any) -> int:
+        try:
+            while not (code := self._current.get_next(self._current, out)) and not out[0].release:
+                if (capsule := self._supply()) is None:
+                    break
+                self._capsule, self._current = capsule, stream_in(capsule)
+        except BaseException as error:
+            return _error_number(error)
+        return int(code)
+
+
+def _error_number(error: BaseException) -> int:
+    """No exception may reach ctypes, which would print it and return any number."""
+    return errno.ENOMEM if isinstance(error, MemoryError) else errno.ECANCELED
 
 
 def _field_type(structure: type[ctypes.Structure], name: str) -> Any:

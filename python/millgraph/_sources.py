@@ -10,13 +10,15 @@ import sys
 from dataclasses import dataclass, field
 from typing import Any, Iterable, Iterator, Mapping, Protocol, Sequence, Union
 
-from ._arrow import Batch, Column, Producer, stream_in
+from ._arrow import Batch, Chain, Column, Producer, stream_in
 from ._call import Call
 from ._errors import InvalidError
 from ._keys import FileName, anchored, is_file_name, texts_of
 
 NAMES = ("source", "target", "weight")
-ARRAY_ROWS = 1 << 16  # in a batch
+PACKAGES = ("numpy", "pandas", "polars", "scipy.sparse")  # loaded, if the edges are theirs
+SLICE_ROWS = 1 << 18  # in a batch
+ARRAY_ROWS = 1 << 16
 TUPLE_ROWS = 1 << 13
 
 
@@ -45,7 +47,7 @@ class Source:
 
 
 def source_of(edges: Any, call: Call) -> Source:
-    numpy, pandas, sparse = map(sys.modules.get, ("numpy", "pandas", "scipy.sparse"))
+    numpy, pandas, polars, sparse = map(sys.modules.get, PACKAGES)
     if is_file_name(edges):
         return _files([edges])
     if pandas and isinstance(edges, pandas.DataFrame):
@@ -53,6 +55,9 @@ def source_of(edges: Any, call: Call) -> Source:
         with contextlib.suppress(AttributeError, ImportError, TypeError, ValueError):
             return _streamed(edges)
         return _frame(edges, call)
+    if polars and isinstance(edges, polars.DataFrame) and edges.height > SLICE_ROWS:
+        if max(edges.n_chunks("all")) > 1:
+            return _sliced(edges, call)
     if hasattr(edges, "__arrow_c_stream__"):
         return _streamed(edges)
     if sparse and sparse.issparse(edges):
@@ -81,6 +86,13 @@ def _files(names: list[Any]) -> Source:
 def _streamed(edges: ArrowTable) -> Source:
     capsule = edges.__arrow_c_stream__()
     return Source(stream=ctypes.addressof(stream_in(capsule)), owner=capsule)
+
+
+def _sliced(frame: Any, call: Call) -> Source:
+    """To give a stream, Polars would first copy the whole of a frame that is in several chunks."""
+    capsules = (part.__arrow_c_stream__() for part in frame.iter_slices(SLICE_ROWS))
+    chain = Chain(next(capsules), lambda: call.ask(lambda: next(capsules, None)))
+    return Source(stream=ctypes.addressof(chain.stream), owner=chain)
 
 
 def _produced(
@@ -156,7 +168,7 @@ def _tuples(head: list[Any], rest: Iterator[Any], call: Call) -> Source:
     return _produced("U" * width, _tuple_batches(itertools.chain(head, rest), width), call)
 
 
-# ---- NumPy, pandas and SciPy, which are loaded if the edges are theirs ----
+# ---- NumPy, pandas and SciPy ----
 
 
 def _format_of(dtype: Any) -> str | None:

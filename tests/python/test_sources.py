@@ -254,3 +254,20 @@ def test_the_types_that_real_producers_give(script, frames_python):
         """,
         python=frames_python,
     )
+
+
+def test_a_polars_frame_in_chunks_is_not_copied_whole(script, frames_python):
+    script(
+        """
+        import millgraph, polars as pl
+        def part(first):
+            ids = pl.int_range(first, first + 100000, eager=True)
+            ends = {"source": ids.cast(pl.String), "target": (ids % 7).cast(pl.String)}
+            return pl.DataFrame(ends).cast({"target": pl.Categorical})
+        frame = pl.concat([part(first) for first in range(0, 700000, 100000)], rechunk=False)
+        degrees = millgraph.Graph(frame).degree()
+        assert len(degrees) == 700000 and {row[2] for row in degrees.top(7)} == {100000}
+        assert frame.n_chunks("all") == [7, 7]
+        """,
+        python=frames_python,
+    )
