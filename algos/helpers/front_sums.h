@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "brandes.h"
+#include "brandes_state.h"
 
 enum { MG_STRETCH_EDGES = 256 };
 
