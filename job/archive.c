@@ -10,33 +10,6 @@
 #define HELD_BYTES (64 * MG_KIB)
 #define WHAT "the results"
 
-struct mg_shared_ids {
-  atomic_size_t holders;
-  mg_budget budget; /* for the little that the archives hold, so without a limit */
-  mg_store *store;
-};
-
-void mg_shared_ids_drop(mg_shared_ids *ids) {
-  if (!ids || atomic_fetch_sub(&ids->holders, 1) > 1) return;
-  mg_store_close(ids->store);
-  mg_page_cache_close(ids->budget.page_cache);
-  free(ids);
-}
-
-static mg_status share_ids(mg_job *job, mg_error *error) {
-  mg_shared_ids *ids = job->shared_ids;
-  if (ids && ids->store && ids->store->facts.identity == job->store->facts.identity) return MG_OK;
-  mg_shared_ids_drop(ids);
-  ids = job->shared_ids = calloc(1, sizeof *ids);
-  if (!ids) return mg_failed(error, ENOMEM, "cannot keep " WHAT);
-  ids->holders = 1;
-  mg_budget_init(&ids->budget, SIZE_MAX / 2);
-  /* The least allowance, since it comes on top of the job's. */
-  uint64_t cached = job->env.direct == MG_NO ? 0 : mg_page_cache_allowance(0);
-  MG_TRY(mg_page_cache_limit(&ids->budget.page_cache, cached, error));
-  return mg_store_share_columns(job->store, &ids->budget, &ids->store, error);
-}
-
 /* A new job with the same keys and places. Free it even if this fails. */
 static mg_status copy_keys(const mg_job *from, mg_job **job, mg_error *error) {
   MG_TRY(mg_job_new(job, error));
@@ -91,9 +64,8 @@ static mg_status count_rows(mg_job *job, uint64_t *listed, mg_error *error) {
 
 static mg_status fill(mg_archive *archive, mg_job *job, mg_error *error) {
   MG_TRY(count_rows(job, &archive->listed, error));
-  MG_TRY(share_ids(job, error));
-  archive->ids = job->shared_ids;
-  atomic_fetch_add(&archive->ids->holders, 1);
+  MG_TRY(mg_shared_ids_follow(&job->shared_ids, job->store, &job->env, error));
+  archive->ids = mg_shared_ids_hold(job->shared_ids);
   MG_TRY(copy_keys(job, &archive->keys, error));
   archive->env = (mg_env){.budget = &archive->ids->budget, .scratch = archive->keys->scratch};
   const mg_outcome *from = mg_job_outcome(job);

@@ -5,11 +5,7 @@
 
 #include "job/listing.h"
 #include "job/saved_outcome.h"
-
-/* A store's ids, held open for all the archives of one graph. */
-typedef struct mg_shared_ids mg_shared_ids;
-/* NULL is ignored. */
-void mg_shared_ids_drop(mg_shared_ids *ids);
+#include "job/shared_ids.h"
 
 typedef struct {
   atomic_size_t holders;

@@ -5,6 +5,7 @@
 
 #include "io/results/arrow.h"
 #include "io/results/format.h"
+#include "job/archive.h"
 #include "job/state.h"
 
 struct mg_results {

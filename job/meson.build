@@ -32,6 +32,7 @@ sources += files(
   'results.c',
   'run.c',
   'saved_outcome.c',
+  'shared_ids.c',
   'spelling.c',
   'state.c',
   'statement.c',

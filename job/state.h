@@ -5,8 +5,9 @@
 #include <pthread.h>
 
 #include "io/import/import.h"
-#include "job/archive.h"
+#include "job/listing.h"
 #include "job/recipe.h"
+#include "job/shared_ids.h"
 #include "job/step.h"
 
 /* What a warning is about, and so how long it stays listed. */

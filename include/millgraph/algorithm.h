@@ -47,8 +47,8 @@ typedef struct {
   bool required;
   double least, most;  /* inclusive limits of a number; none when both are 0 */
   const char *choices; /* separated by '|' */
-  const char
-      *alternative; /* names a key that a job may give instead of this one, but not as well */
+  /* Names a key that a job may give instead of this one, but not as well. */
+  const char *alternative;
 } mg_key;
 
 enum {

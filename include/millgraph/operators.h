@@ -135,7 +135,7 @@ typedef struct {
   /* Optional, in place: does the work of both `process` and `apply` for the slice, one vertex after
    * another, so that each sees those just before it. The block has the edges that are not yet in
    * slice->gathered, and its rows count from slice->first. The slice's elements of the source lie
-   * within `source`. It is called in their stead where many of a block's neighbours are among its
+   * within `source`. It is called in their stead where many of a block's neighbours are near its
    * own rows. */
   void (*sweep)(void *context, const mg_block *block, const void *source, const mg_slice *slice);
 } mg_pull_op;
