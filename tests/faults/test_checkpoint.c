@@ -28,7 +28,11 @@ static char path[MG_PATH_MAX];
 static mg_checkpoint_spec spec_in(sandbox *box, const char *name) {
   assert_ok(box, mg_path_join(folder, box->folder, name, &box->error));
   assert_ok(box, mg_checkpoint_path(path, folder, IDENTITY, &box->error));
-  return (mg_checkpoint_spec){folder, IDENTITY, MG_COUNT(sizes), sizes, &box->env};
+  return (mg_checkpoint_spec){.folder = folder,
+                              .identity = IDENTITY,
+                              .section_count = MG_COUNT(sizes),
+                              .section_sizes = sizes,
+                              .env = &box->env};
 }
 
 typedef struct {

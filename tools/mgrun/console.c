@@ -1,6 +1,7 @@
 /* Writes to standard error, one whole line at a time. */
 #include "tools/mgrun/console.h"
 
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
@@ -10,13 +11,13 @@
 #define PREFIX "mgrun: "
 #define NARROWEST_FOLDED 40 /* columns */
 
-/* Set before any thread starts, but for `quiet`, and `status_showing`, which stderr's own lock
- * guards. */
+/* Set before any thread starts, but for `quiet`, and `status_showing`, which `writing` guards. */
 static struct {
   atomic_bool quiet;
   bool terminal, colour, status_showing;
   char buffer[4096];
 } console;
+static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
 
 void mg_console_open(bool quiet) {
   const char *term = getenv("TERM");
@@ -70,7 +71,7 @@ static void put_folded(const char *text, size_t column, size_t indent) {
 /* With an `indent` of 0 the text is not folded. */
 static void put_line(const char *colour, const char *prefix, const char *text, size_t indent) {
   if (!console.colour) colour = "";
-  flockfile(stderr);
+  pthread_mutex_lock(&writing);
   (void)fprintf(stderr, "%s%s%s", console.status_showing ? ERASE_LINE : "", colour, prefix);
   console.status_showing = false;
   if (indent)
@@ -79,7 +80,7 @@ static void put_line(const char *colour, const char *prefix, const char *text, s
     mg_put_printable(stderr, text);
   (void)fputs(*colour ? "\033[0m\n" : "\n", stderr);
   (void)fflush(stderr);
-  funlockfile(stderr);
+  pthread_mutex_unlock(&writing);
 }
 
 void mg_say(mg_tone tone, const char *format, ...) {
@@ -108,12 +109,12 @@ void mg_say_labelled(const char *label, const char *text) {
 
 void mg_console_status(const char *line) {
   if (!console.terminal || console.quiet) return;
-  flockfile(stderr);
+  pthread_mutex_lock(&writing);
   if (line)
     (void)fprintf(stderr, "\r%s\033[K", line);
   else if (console.status_showing)
     (void)fputs(ERASE_LINE, stderr);
   console.status_showing = line != NULL;
   (void)fflush(stderr);
-  funlockfile(stderr);
+  pthread_mutex_unlock(&writing);
 }
