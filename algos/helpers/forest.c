@@ -14,7 +14,7 @@
 
 enum { AHEAD = 128 };        /* edges between a prefetch and its load */
 enum { HEADS_AHEAD = 16 };   /* the same for rows */
-enum { ROWS_AHEAD = 2 }; /* and for the first edges of a row */
+enum { ROWS_AHEAD = 2 };     /* and for the first edges of a row */
 enum { MARKING_DEGREE = 8 }; /* marks save time an edge and cost it a vertex: the least mean */
 /* The same for a second scan, which gains nothing on roads and a little on a 3-D mesh. */
 enum { SAMPLING_DEGREE = 4 };

@@ -16,8 +16,8 @@ typedef struct {
   uint32_t lanes;
 } mg_visit;
 
-/* For each lane of each visit, in order, adds numbers[vertex * width + lane] to sum[lane]. `sum` has
- * MG_MOST_LANES elements, and `simd` is a block's. Returns all the visits' lanes. */
+/* For each lane of each visit, in order, adds numbers[vertex * width + lane] to sum[lane]. `sum`
+ * has MG_MOST_LANES elements, and `simd` is a block's. Returns all the visits' lanes. */
 uint32_t mg_add_lanes(uint32_t simd, const double *numbers, size_t width, const mg_visit *visits,
                       size_t count, double *sum);
 

@@ -176,6 +176,7 @@ INLINE proposal consider(const pass *p, labels seen, uint32_t node, uint32_t wor
     if (row.link == row.end && real(s.leaving) <= real(s.staying) - cost)
       break; /* none is better */
     for (uint32_t i = 0; i < s.count; i++)
+      // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): set before it is counted
       mg_sums_add(&sums, s.label[i], row.link_words != 1 ? s.weight[i] : 1);
   }
   uint64_t weight = 0;

@@ -12,7 +12,7 @@
 #include "runtime/pipeline/measures.h"
 
 /* What MPI adds to a process's resident size, unless joining shows it to be more. */
-#define MG_MPI_BYTES (18 * MG_MIB)
+#define MG_MPI_BYTES (20 * MG_MIB)
 
 typedef struct mg_cluster mg_cluster;
 

@@ -33,9 +33,9 @@ typedef struct {
 
   /* For pass.c. While it is under way, its state and residence are its task's. */
   mg_state state;
-  uint32_t visits; /* tasks so far that wanted any of its blocks */
+  uint32_t visits;      /* tasks so far that wanted any of its blocks */
   uint32_t blocks_read; /* so far */
-  bool under_way;  /* submitted, and not yet retired */
+  bool under_way;       /* submitted, and not yet retired */
   uint8_t turn;
 } mg_extent;
 

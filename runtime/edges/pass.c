@@ -72,8 +72,9 @@ static bool worth_caching(const mg_pass *pass, const mg_extent *extent) {
         .extents = pass->retired_count, .busy = pass->seconds, .elapsed = mg_now() - pass->began};
     dispatcher->disk_bound = mg_waits_for_disk(dispatcher->plan, pace);
   }
-  uint32_t reads = mg_reads_that_count(extent->visits, extent->blocks_read / MG_MAX(extent->blocks, 1),
-                                       mg_dispatcher_disk(dispatcher));
+  uint32_t reads =
+      mg_reads_that_count(extent->visits, extent->blocks_read / MG_MAX(extent->blocks, 1),
+                          mg_dispatcher_disk(dispatcher));
   return mg_worth_caching(dispatcher->plan, reads, pass->repeats, dispatcher->disk_bound);
 }
 

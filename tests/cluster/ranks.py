@@ -2,13 +2,14 @@
 
 import json
 import os
+import shlex
 import subprocess
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import MGRUN, mgrun
+from driver import MGRUN, mgrun, write
 from harness.network import MPIRUN, launcher
 
 PROBE = os.environ.get("PROBE", Path(MGRUN).parent / "tests/cluster/probe.so")
@@ -52,9 +53,12 @@ def across(ranks, *words, code=0, **variables):
     return finish(start([*launcher(ranks), *command(*words)], **variables), code)
 
 
-def unlike(first, second, code):
-    """Two ranks, each with launcher options and a command of its own."""
-    return finish(start([*launcher(1), *first, ":", "-n", "1", *second]), code)
+def unlike(first, second, code, **variables):
+    """Two ranks, each with a command of its own. Open MPI 5.0.7 crashes on its syntax for that."""
+    commands = [shlex.join(map(str, words)) for words in (first, second)]
+    script = "if [ $OMPI_COMM_WORLD_RANK = 0 ]; then exec {}; else exec {}; fi".format(*commands)
+    write("ranks.sh", script)
+    return finish(start([*launcher(2), "sh", "ranks.sh"], **variables), code)
 
 
 def complaint(done):

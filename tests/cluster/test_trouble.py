@@ -63,7 +63,7 @@ def report_of_progress(process):
 
 def in_folder(name, *job):
     Path(name).mkdir(exist_ok=True)
-    return ["-wdir", str(Path(name).resolve()), *command(*job, "-q")]
+    return ["env", "--chdir", name, *command(*job, "-q")]
 
 
 def test_ranks_that_see_other_files(kron):
@@ -97,7 +97,7 @@ def test_ranks_with_other_keys_or_versions(kron):
 def test_a_missing_module_is_said_once(kron):
     done = across(3, "wcc", kron, code=2, MG_MPI_MODULE="/nowhere/mpi.so")
     assert "rank 0 (" in complaint(done)
-    lacking = ["-x", "MG_MPI_MODULE=/nowhere/mpi.so", *command("wcc", kron, "-q")]
+    lacking = ["env", "MG_MPI_MODULE=/nowhere/mpi.so", *command("wcc", kron, "-q")]
     line = complaint(unlike(command("wcc", kron, "-q"), lacking, 2))
     assert "rank 1 (" in line and "MPI module" in line
 
@@ -107,12 +107,8 @@ def test_a_full_disk_on_one_rank_ends_a_slow_job_promptly(kron):
     job = ["pagerank", kron, "-q", "-o", "r.tsv", *settings("run.scratch=.", "run.mode=external")]
     slow = command(*job, *settings("pipeline.throttle=1kB/s"))
     full = ["prlimit", "--fsize=20000", *command(*job)]
-    process = start(
-        [*launcher(1), *slow, ":", "-n", "1", *full],
-        OMPI_MCA_btl="self,tcp",
-        OMPI_MCA_btl_tcp_if_include="lo",
-    )
-    line = complaint(finish(process, 1))
+    tcp = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+    line = complaint(unlike(slow, full, 1, **tcp))
     assert "rank 1 (" in line and "File too large" in line and not Path("r.tsv").exists()
 
 

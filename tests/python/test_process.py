@@ -71,7 +71,7 @@ def test_ctrl_c_saves_a_checkpoint_and_the_same_call_resumes(script, store):
         import glob, os, signal, sys, threading, time, millgraph
         signal.signal(signal.SIGINT, signal.default_int_handler)
         def interrupt():
-            while not [name for name in glob.glob("ck/*") if os.path.getsize(name)]:
+            while not glob.glob("ck/*.mgcheck"):
                 time.sleep(0.01)
             os.kill(os.getpid(), signal.SIGINT)
         graph = millgraph.Graph(sys.argv[1], checkpoint="ck", checkpoint_every="0s")
