@@ -31,8 +31,9 @@ static void list_sections(mg_saver *saver) {
   mg_tape *tape = saver->setup.tape;
   mg_values_list_sections(saver->setup.values, saver->sections, saver->sizes);
   if (!tape) return;
-  saver->sections[saver->spec.section_count - 1] = (mg_storage){.size = 1, .file = &tape->file};
-  *saver->spec.varying_size = tape->spilled * sizeof *tape->buffer;
+  size_t last = saver->spec.section_count - 1;
+  saver->sections[last] = (mg_storage){.size = 1, .file = &tape->file};
+  saver->sizes[last] = tape->spilled * sizeof *tape->buffer;
 }
 
 /* ---- Restoring ---- */
@@ -61,7 +62,8 @@ static mg_status restore(mg_saver *saver, mg_error *error) {
                                : mg_checkpoint_open(&saver->spec, &checkpoint, error);
   if (!checkpoint) return status;
   mg_tape *tape = saver->setup.tape;
-  if (tape && *saver->spec.varying_size) status = mg_file_scratch(&tape->file, tape->env, error);
+  if (tape && saver->sizes[saver->spec.section_count - 1])
+    status = mg_file_scratch(&tape->file, tape->env, error);
   for (size_t section = 0; section < saver->spec.section_count && status == MG_OK; section++)
     status = restore_section(saver, checkpoint, section, error);
   if (status == MG_OK) {

@@ -195,7 +195,7 @@ static mg_status make_extents(mg_edge_catalogue *catalogue, mg_edges *edges, con
   const mg_edge_handles *handles = &catalogue->handles;
   const mg_env *env = catalogue->home.env;
   mg_extent_table *table = &edges->table;
-  if (edges->own_view) edges->whole = set;
+  if (set == edges->own_view) edges->whole = set;
   MG_TRY(mg_extent_table_open(table, set, edges->declared.flags & MG_WEIGHTS,
                               !mg_is_external(handles->plan) || edges->declared.indexed, env,
                               error));
