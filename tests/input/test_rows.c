@@ -183,6 +183,7 @@ static mg_status read_typed(sandbox *box, const mg_input_sink *sink, void *conte
   assert_int_equal(table.used_count, 3);
   for (size_t i = 0; i < 3; i++) values[i] = values_of(context, table.used[i]);
   mg_status status = mg_typed_add(&reader, &table, reader.workers, values, ROWS, 1, &box->error);
+  if (status == MG_OK) status = mg_typed_end(&reader, &box->error);
   mg_reader_close(&reader);
   return status;
 }

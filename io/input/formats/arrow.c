@@ -145,7 +145,8 @@ static mg_status read_table(arrow_table *table, struct ArrowArrayStream *stream,
   table->scratch_count = (size_t)threads * table->typed.used_count;
   MG_TRY(MG_TAKE(env->budget, table->scratch, table->scratch_count, WHAT, error));
   MG_TRY(mg_typed_begin(reader, &table->typed, error));
-  return mg_arrow_queue_drain(&table->queue, threads, take_rows, table, error);
+  MG_TRY(mg_arrow_queue_drain(&table->queue, threads, take_rows, table, error));
+  return mg_typed_end(reader, error);
 }
 
 mg_status mg_read_arrow(mg_reader *reader, struct ArrowArrayStream *stream, mg_error *error) {

@@ -95,6 +95,7 @@ static mg_status read_rows(mg_parquet_table *table, mg_error *error) {
     repeat_keys(table, work.keys);
     status = mg_parquet_scan(scanner, &table->selection, take_rows, &work, error);
   }
+  if (!status) status = mg_typed_end(table->reader, error);
   mg_parquet_scanner_close(scanner);
   MG_GIVE(budget, work.spellings, spellings);
   MG_GIVE(budget, work.keys, keys);

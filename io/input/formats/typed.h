@@ -58,5 +58,7 @@ mg_status mg_typed_begin(mg_reader *reader, const mg_typed_table *table, mg_erro
 mg_status mg_typed_add(const mg_reader *reader, const mg_typed_table *table, mg_worker *worker,
                        const mg_column_values *values, size_t count, uint64_t first,
                        mg_error *error);
+/* After a file's last rows, when no worker is busy: hands over those that still wait. */
+mg_status mg_typed_end(const mg_reader *reader, mg_error *error);
 
 #endif

@@ -210,20 +210,21 @@ static bool are_plain_edges(const taker *state) {
           (!weights->values.present && weights->column->type != MG_CELL_STRING));
 }
 
-/* Each fills the batcher's own arrays, which are empty, with up to MG_WIDE_ROWS rows; or is false
- * if those rows need a closer look. */
+/* Each puts up to MG_WIDE_ROWS rows in the batcher's own arrays, after any narrow rows that wait
+ * there; or is false if those rows need a closer look. */
 
 static bool fill_integers(const taker *state, size_t from, size_t count, mg_batch *batch) {
   mg_batcher *batcher = &state->worker->batcher;
   const uint64_t *sources = (const uint64_t *)state->ends[0].values.values + from;
   const uint64_t *targets = (const uint64_t *)state->ends[1].values.values + from;
+  uint32_t *narrow = batcher->narrow + 2 * batcher->counts[MG_IDS_U32];
   uint64_t bits = 0;
   for (size_t i = 0; i < count; i++) {
     bits |= sources[i] | targets[i];
-    batcher->narrow[2 * i] = (uint32_t)sources[i];
-    batcher->narrow[2 * i + 1] = (uint32_t)targets[i];
+    narrow[2 * i] = (uint32_t)sources[i];
+    narrow[2 * i + 1] = (uint32_t)targets[i];
   }
-  *batch = (mg_batch){.form = MG_IDS_U32, .count = count, .ids = batcher->narrow};
+  *batch = (mg_batch){.form = MG_IDS_U32, .count = count, .ids = narrow};
   if (bits > UINT32_MAX) {
     bool negative = bits > INT64_MAX && state->ends[0].column->type == MG_CELL_SIGNED;
     if (bits > INT64_MAX && state->ends[0].column->type != state->ends[1].column->type)
@@ -267,14 +268,24 @@ static bool fill_strings(const taker *state, size_t from, size_t count, mg_batch
 
 static bool fill_weights(const taker *state, size_t from, size_t count, mg_batch *batch) {
   mg_batcher *batcher = &state->worker->batcher;
-  if (!state->weights.column) return true;
+  if (!state->weights.column && !batcher->delivery.weighted) return true;
+  double *weights = batcher->narrow_weights + batcher->counts[MG_IDS_U32];
   bool finite = true;
   for (size_t i = 0; i < count; i++) {
-    batcher->narrow_weights[i] = number_at(&state->weights, from + i);
-    finite &= isfinite(batcher->narrow_weights[i]) != 0;
+    weights[i] = state->weights.column ? number_at(&state->weights, from + i) : 1;
+    finite &= isfinite(weights[i]) != 0;
   }
-  batch->weights = batcher->narrow_weights;
+  batch->weights = weights;
   return finite;
+}
+
+/* Narrow rows wait for a full batch. Each batch becomes a chunk of the import's spool, and its
+ * passes pay for every chunk. */
+static mg_status hand_over(mg_batcher *batcher, const mg_batch *batch, mg_error *error) {
+  if (batch->form != MG_IDS_U32) return mg_batcher_add_batch(batcher, batch, error);
+  batcher->counts[MG_IDS_U32] += batch->count;
+  bool has_room = batcher->counts[MG_IDS_U32] + MG_WIDE_ROWS <= MG_NARROW_ROWS;
+  return has_room ? MG_OK : mg_batcher_flush(batcher, error);
 }
 
 mg_status mg_typed_add(const mg_reader *reader, const mg_typed_table *table, mg_worker *worker,
@@ -298,11 +309,17 @@ mg_status mg_typed_add(const mg_reader *reader, const mg_typed_table *table, mg_
       worker->tally.seen[MG_SEEN_WORD].count += words;
       worker->tally.rows += rows;
       worker->tally.ids += 2 * rows;
-      MG_TRY(mg_batcher_add_batch(&worker->batcher, &batch, error));
+      MG_TRY(hand_over(&worker->batcher, &batch, error));
     } else {
       MG_TRY(add_rows(&state, from, from + rows, first, error));
       MG_TRY(mg_batcher_flush(&worker->batcher, error));
     }
   }
+  return MG_OK;
+}
+
+mg_status mg_typed_end(const mg_reader *reader, mg_error *error) {
+  for (uint32_t i = 0; i < reader->worker_count; i++)
+    MG_TRY(mg_batcher_flush(&reader->workers[i].batcher, error));
   return MG_OK;
 }
