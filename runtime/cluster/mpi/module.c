@@ -57,7 +57,7 @@ static const char *join(mg_wire *wire, uint32_t *rank, uint32_t *ranks) {
   MPI_Comm_size(wire->ranks, &all);
   *rank = (uint32_t)own;
   *ranks = (uint32_t)all;
-  for (size_t i = 0; i < MG_COUNT(wire->slots); i++) wire->slots[i] = MPI_REQUEST_NULL;
+  for (size_t i = 0; i < MG_TRANSPORT_SLOTS; i++) wire->slots[i] = MPI_REQUEST_NULL;
   return NULL;
 }
 
