@@ -66,15 +66,28 @@ MG_INLINE double element_number(mg_column_type type, const void *elements, size_
   return type == MG_COLUMN_HOPS && word == MG_NONE ? INFINITY : (double)(int64_t)word;
 }
 
+/* A search with a cutoff reaches nothing in most slices, and these loops show that quickly. */
+static bool may_have_one_within(mg_column_type type, const void *elements, size_t count,
+                                double most) {
+  uint32_t least = MG_NONE;
+  uint64_t within = 0;
+  if (type == MG_COLUMN_HOPS) {
+    for (size_t i = 0; i < count; i++) least = MG_MIN(least, ((const uint32_t *)elements)[i]);
+    return element_number(type, &least, 0) <= most;
+  }
+  if (type != MG_COLUMN_F64) return true;
+  for (size_t i = 0; i < count; i++) within += ((const double *)elements)[i] <= most;
+  return within;
+}
+
 /* Sets `places` to the wanted vertices of a slice. *next is how far the list of vertices is used.
  */
 static mg_status choose(const record_maker *maker, mg_vertex first, size_t count, size_t *next,
                         size_t *chosen, mg_error *error) {
   const mg_selection *selection = &maker->selection;
   uint32_t *places = maker->places;
-  size_t kept = 0;
-  if (!selection->vertex_count)
-    for (; kept < count; kept++) places[kept] = (uint32_t)kept;
+  bool all = !selection->vertex_count; /* and `places` does not list them yet */
+  size_t kept = all ? count : 0;
   while (*next < selection->vertex_count && selection->vertices[*next] - first < count)
     places[kept++] = selection->vertices[(*next)++] - first;
   for (size_t l = 0; kept && l < selection->limit_count; l++) {
@@ -82,11 +95,15 @@ static mg_status choose(const record_maker *maker, mg_vertex first, size_t count
     mg_column_type type = maker->rows->result->columns[limit.column].type;
     const void *elements;
     MG_TRY(slice_of(maker, limit.column, first, count, &elements, error));
-    size_t candidates = kept;
+    size_t candidates = may_have_one_within(type, elements, count, limit.most) ? kept : 0;
     kept = 0;
-    for (size_t i = 0; i < candidates; i++)
-      if (element_number(type, elements, places[i]) <= limit.most) places[kept++] = places[i];
+    for (uint32_t i = 0; i < candidates; i++) {
+      uint32_t place = all ? i : places[i];
+      if (element_number(type, elements, place) <= limit.most) places[kept++] = place;
+    }
+    all = false;
   }
+  for (uint32_t i = 0; all && i < kept; i++) places[i] = i;
   *chosen = kept;
   return MG_OK;
 }

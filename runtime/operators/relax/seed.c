@@ -9,6 +9,18 @@ typedef struct {
   uint64_t least, not_greatest;
 } seeding;
 
+/* Most words of a search have no seed, and this loop has no branch. */
+static bool are_all_infinite(const void *values, bool wide, uint64_t first, uint64_t end) {
+  uint32_t finite = 0;
+  if (wide)
+    for (uint64_t slot = first; slot < end; slot++)
+      finite |= mg_slot_key(values, true, slot) < mg_infinite_key(true);
+  else
+    for (uint64_t slot = first; slot < end; slot++)
+      finite |= ((const uint32_t *)values)[slot] != MG_NONE;
+  return !finite;
+}
+
 static mg_status seed_slots(mg_task *task, uint32_t evaluator, mg_error *error) {
   (void)evaluator, (void)error;
   seeding *seeds = task->owner;
@@ -19,7 +31,9 @@ static mg_status seed_slots(mg_task *task, uint32_t evaluator, mg_error *error) 
   for (uint64_t slot = task->first, end = slot + task->count; slot < end;) {
     uint64_t *word = &reach.active[slot / 64];
     uint64_t bits = 0;
-    for (uint64_t stop = MG_MIN(end, (slot | 63) + 1); slot < stop; slot++) {
+    uint64_t stop = MG_MIN(end, (slot | 63) + 1);
+    if (are_all_infinite(reach.values, wide, slot, stop)) slot = stop;
+    for (; slot < stop; slot++) {
       uint64_t key = mg_slot_key(reach.values, wide, slot);
       if (key >= mg_infinite_key(wide)) continue;
       bits |= UINT64_C(1) << (slot & 63);
