@@ -15,6 +15,7 @@ typedef struct {
   uint32_t threads;
   mg_simd simd;
   mg_switch direct;        /* pipeline.direct, which applies to inputs too */
+  mg_backend backend;      /* pipeline.backend */
   bool strict;             /* run.strict: a warning is an error */
   const char *scratch;     /* an existing folder for temporary files */
   const char *experiment;  /* MG_EXPERIMENT, or NULL */

@@ -70,10 +70,14 @@ bool mg_file_set_direct(const mg_file *file, bool direct) {
   return flags & O_DIRECT;
 }
 
-int mg_reopen_direct(const mg_file *file) {
+int mg_reopen(const mg_file *file, int flags) {
   char link[32];
   (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->fd);
-  int fd = open(link, O_RDONLY | O_DIRECT | O_CLOEXEC);
+  return open(link, flags | O_CLOEXEC);
+}
+
+int mg_reopen_direct(const mg_file *file) {
+  int fd = mg_reopen(file, O_RDONLY | O_DIRECT);
   if (fd < 0 && errno != EINVAL) fd = open(file->path, O_RDONLY | O_DIRECT | O_CLOEXEC);
   return fd;
 }

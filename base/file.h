@@ -36,8 +36,10 @@ void mg_file_will_read(const mg_file *file, uint64_t offset, size_t size);
 /* Turns O_DIRECT on or off for every user of the file, and returns whether it is now on. Requests
  * must then be aligned to MG_PAGE. */
 bool mg_file_set_direct(const mg_file *file, bool direct);
-/* Opens the same file again for direct reading, so that other users of `file` are not affected.
- * Returns the descriptor, or -1 and errno. */
+/* Opens the same file again with open(2)'s `flags`, so that other users of `file` are not affected.
+ * Returns the descriptor, or -1 and errno. It needs /proc. */
+int mg_reopen(const mg_file *file, int flags);
+/* The same for direct reading. Without /proc it goes by the path. */
 int mg_reopen_direct(const mg_file *file);
 
 /* Exactly `size` bytes; a file that ends sooner is damaged. */

@@ -212,9 +212,11 @@ static bool list_pages(mg_cached_file *file, uint64_t offset, uint64_t end, use 
   return added;
 }
 
-static bool continues_a_read(const mg_cached_file *file, uint64_t offset) {
+/* It may repeat the last one's end, as reading a table of bounds does. */
+static bool continues_a_read(const mg_cached_file *file, uint64_t offset, size_t size) {
   const segment *before = offset ? find(file, (offset - 1) / MG_SEGMENT_BYTES) : NULL;
-  return before && before->read_end == (offset - 1) % MG_SEGMENT_BYTES + 1;
+  uint64_t start = (offset - 1) % MG_SEGMENT_BYTES + 1;
+  return before && before->read_end >= start && before->read_end - start <= size / 8;
 }
 
 static void read_ahead(mg_cached_file *file, uint64_t offset, size_t size) {
@@ -236,7 +238,7 @@ void mg_page_cache_note(mg_cached_file *file, uint64_t offset, size_t size, bool
   mg_page_cache *cache = file->cache;
   uint64_t end = offset + size;
   pthread_mutex_lock(&cache->lock);
-  bool sequential = !written && !file->hinted && continues_a_read(file, offset);
+  bool sequential = !written && !file->hinted && continues_a_read(file, offset, size);
   uint64_t ahead = mg_clamp(cache->limit / (32 * MG_SEGMENT_BYTES), 1, MOST_SEGMENTS_AHEAD);
   (void)list_pages(file, offset, end, written ? WRITTEN : READ);
   keep_to_limit(cache);

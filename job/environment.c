@@ -94,6 +94,7 @@ mg_status mg_job_prepare(mg_job *job, mg_error *error) {
                       .threads = run->threads ? (uint32_t)run->threads : default_threads(job),
                       .simd = simd,
                       .direct = job->settings.pipeline.direct,
+                      .backend = job->settings.pipeline.backend,
                       .strict = run->strict == MG_YES,
                       .scratch = job->scratch,
                       .experiment = getenv("MG_EXPERIMENT"),

@@ -89,7 +89,7 @@ static mg_status write_rows(const mg_rows *rows, mg_outlet outlet, mg_result_for
   MG_TRY(outlet.path
              ? mg_destination_open(destination, outlet.path, error)
              : mg_destination_borrow(destination, outlet.descriptor, "standard output", error));
-  MG_TRY(mg_file_limit_cache(&destination->file, rows->env->budget->page_cache, error));
+  MG_TRY(mg_destination_limit_cache(destination, rows->env, error));
   MG_TRY(mg_advance(rows->env, "writing the results", "rows", 0, (double)rows->count, error));
   MG_TRY(outlet.aligned ? mg_show_rows(rows, destination, error)
                         : mg_write_rows(rows, format, destination, error));

@@ -146,7 +146,8 @@ static const mg_option options[] = {
      .help = "How requests reach the kernel. auto is io_uring where the host allows it."},
     {KEY(pipeline.direct), .type = MG_OPTION_SWITCH, .flags = MG_OPTION_AUTO, .fallback = "auto",
      .help = "Whether the run's reads go around the page cache, with O_DIRECT. Unless it is "
-             "false, so do those of a large input file that is not cached. With false, the page "
+             "false, so do those of a large input file that is not cached, and large writes. With "
+             "false, the page "
              "cache that the job holds for its own files has no limit."},
     {KEY(pipeline.cache), .type = MG_OPTION_CHOICE, .choices = "auto|off|raw|lz4|zstd",
      .fallback = "auto", .help = "The form in which spare memory keeps shards for later rounds."},

@@ -167,6 +167,10 @@ static void start_queued(mg_channel *channel, uint32_t limit) {
   if (channel->ring) mg_ring_flush(channel->ring);
 }
 
+void mg_channel_start(mg_channel *channel) {
+  if (channel->ring) start_queued(channel, channel->depth);
+}
+
 /* With `wait`, at least one transfer must be with the kernel. */
 static void reap(mg_channel *channel, bool wait) {
   int result = 0;
@@ -207,6 +211,6 @@ mg_status mg_channel_wait(mg_channel *channel, mg_request **request, mg_error *e
   mg_device_await(channel->device, (*link)->due);
   *request = detach(&channel->started, link);
   /* The disk works on while the caller deals with this one. */
-  if (channel->ring) start_queued(channel, channel->depth);
+  mg_channel_start(channel);
   return outcome(*request, error);
 }

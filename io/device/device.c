@@ -24,7 +24,7 @@ typedef struct {
 } emulated_disk;
 
 struct mg_device {
-  const mg_env *env;
+  mg_env env;
   atomic_bool has_ring;
   bool needs_ring, direct;
   emulated_disk disk;
@@ -42,7 +42,7 @@ mg_status mg_device_lose_ring(mg_device *device, int cause, mg_error *error) {
     return MG_FAILED;
   }
   if (atomic_exchange(&device->has_ring, false))
-    mg_notice(device->env, "io_uring is not available here (%s): using pread", reason);
+    mg_notice(&device->env, "io_uring is not available here (%s): using pread", reason);
   return MG_OK;
 }
 
@@ -76,7 +76,7 @@ static mg_status settle_direct(mg_device *device, mg_switch wanted, const mg_fil
                      "pipeline.direct is true, but O_DIRECT is refused for %s (%s). Set it to auto "
                      "or false.",
                      sample->path, reason);
-  mg_notice(device->env, "O_DIRECT is refused for %s (%s): reading through the page cache",
+  mg_notice(&device->env, "O_DIRECT is refused for %s (%s): reading through the page cache",
             sample->path, reason);
   return MG_OK;
 }
@@ -87,7 +87,7 @@ mg_status mg_device_open(const mg_pipeline_settings *settings, const mg_file *sa
   mg_device *made = malloc(sizeof *made);
   if (!made) return mg_failed(error, ENOMEM, "cannot prepare to read %s", sample->path);
   *made =
-      (mg_device){.env = env,
+      (mg_device){.env = *env,
                   .has_ring = settings->backend != MG_BACKEND_PREAD,
                   .needs_ring = settings->backend == MG_BACKEND_IO_URING,
                   .disk = {.byte_seconds = settings->throttle ? 1 / (double)settings->throttle : 0,
@@ -102,6 +102,14 @@ mg_status mg_device_open(const mg_pipeline_settings *settings, const mg_file *sa
   else
     mg_device_close(made);
   return status;
+}
+
+mg_status mg_device_open_quietly(const mg_file *sample, const mg_env *env, mg_device **device,
+                                 mg_error *error) {
+  mg_env quiet = *env;
+  quiet.notice = NULL;
+  mg_backend backend = env->backend == MG_BACKEND_PREAD ? MG_BACKEND_PREAD : MG_BACKEND_AUTO;
+  return mg_device_open(&(mg_pipeline_settings){.backend = backend}, sample, &quiet, device, error);
 }
 
 void mg_device_close(mg_device *device) {
@@ -138,7 +146,7 @@ double mg_device_book(mg_device *device, const mg_file *file, uint64_t offset, s
 }
 
 void mg_device_await(const mg_device *device, double moment) {
-  const atomic_bool *stop = device->env->stop;
+  const atomic_bool *stop = device->env.stop;
   while (moment > 0 && !(stop && atomic_load(stop))) {
     double now = mg_now();
     if (now >= moment) return;

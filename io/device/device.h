@@ -12,9 +12,13 @@ typedef struct mg_channel mg_channel; /* one thread's requests in flight */
 
 /* Settles `backend` and `direct`, trying direct I/O on `sample`. `auto` falls back with a notice; a
  * choice that the host refuses is an error. `sample` is left as it was: the caller makes its files
- * direct with mg_file_set_direct(). `env` outlives the device. */
+ * direct with mg_file_set_direct(). */
 mg_status mg_device_open(const mg_pipeline_settings *settings, const mg_file *sample,
                          const mg_env *env, mg_device **device, mg_error *error);
+/* One for work outside the pipeline. It falls back without a notice, since the run says what the
+ * host lacks, and it emulates nothing. */
+mg_status mg_device_open_quietly(const mg_file *sample, const mg_env *env, mg_device **device,
+                                 mg_error *error);
 void mg_device_close(mg_device *device);
 mg_backend mg_device_backend(const mg_device *device);
 bool mg_device_direct(const mg_device *device);
@@ -51,11 +55,18 @@ void mg_channel_close(mg_channel *channel);
 /* Queues a request, without limit. It starts no later than the next mg_channel_wait(). */
 void mg_channel_submit(mg_channel *channel, mg_request *request);
 
+/* Starts what is queued, if that can be done without waiting. */
+void mg_channel_start(mg_channel *channel);
+
 /* Sleeps until a request is whole or has failed, and sets *request either way; short transfers and
  * interruptions are retried. Every submitted request comes back exactly once, and the kernel is
  * then done with its memory. Once the job is asked to stop, the emulated disk no longer delays.
  * With no request outstanding it is an error, and *request is NULL. */
 mg_status mg_channel_wait(mg_channel *channel, mg_request **request, mg_error *error);
+
+/* Closes nameless files. Giving their blocks back can wait for the disk for half a second, so where
+ * they are large and the disk has room to spare, the kernel does it in the background. */
+void mg_device_drop_files(const mg_env *env, mg_file *files, size_t count);
 
 /* What kind of disk holds the file: from sysfs, through partitions, LVM and md, and where that says
  * "rotating" or nothing, by timing a few reads. Never MG_DEVICE_AUTO. */

@@ -25,6 +25,12 @@ void mg_read_ahead_close(mg_read_ahead *reader) {
 
 void mg_read_ahead_ask(mg_read_ahead *reader, size_t slot, const mg_file *file, uint64_t offset,
                        size_t size) {
+  const mg_request *held = &reader->requests[slot];
+  if (held->file == file && !held->cause && offset >= held->offset &&
+      offset + size <= held->offset + held->size) {
+    reader->skipped[slot] = offset - held->offset;
+    return;
+  }
   size_t skipped = reader->skipped[slot] = offset % MG_PAGE;
   reader->requests[slot] = (mg_request){
       .file = file,
@@ -34,6 +40,8 @@ void mg_read_ahead_ask(mg_read_ahead *reader, size_t slot, const mg_file *file, 
   reader->under_way |= 1U << slot;
   mg_channel_submit(reader->channel, &reader->requests[slot]);
 }
+
+void mg_read_ahead_start(mg_read_ahead *reader) { mg_channel_start(reader->channel); }
 
 mg_status mg_read_ahead_take(mg_read_ahead *reader, size_t slot, const void **bytes,
                              mg_error *error) {

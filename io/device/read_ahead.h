@@ -13,7 +13,7 @@ typedef struct {
   size_t largest;   /* piece */
   mg_channel *channel;
   mg_request requests[MG_READS_AHEAD];
-  size_t skipped[MG_READS_AHEAD]; /* bytes before the piece, in its first page */
+  size_t skipped[MG_READS_AHEAD]; /* bytes of the request before the piece */
   uint32_t under_way;             /* a bit a request */
 } mg_read_ahead;
 
@@ -27,9 +27,12 @@ mg_status mg_read_ahead_open(mg_read_ahead *reader, mg_device *device, mg_error 
 void mg_read_ahead_cancel(mg_read_ahead *reader);
 void mg_read_ahead_close(mg_read_ahead *reader);
 
-/* Asks for a piece in place `slot`, which is not under way. The file has the whole of its pages. */
+/* Asks for a piece in place `slot`, which is not under way. The file has the whole of its pages,
+ * and never changes them: a piece that the place already holds is not read again. */
 void mg_read_ahead_ask(mg_read_ahead *reader, size_t slot, const mg_file *file, uint64_t offset,
                        size_t size);
+/* Starts the reads that were asked for, so that the caller can compute meanwhile. */
+void mg_read_ahead_start(mg_read_ahead *reader);
 /* Waits for it. *bytes is valid until that place is next asked for. */
 mg_status mg_read_ahead_take(mg_read_ahead *reader, size_t slot, const void **bytes,
                              mg_error *error);

@@ -53,6 +53,10 @@ void mg_ring_close(mg_ring *ring) {
   free(ring);
 }
 
+void mg_ring_hold(mg_ring *ring, const int *fds, uint32_t count) {
+  (void)io_uring_register_files(&ring->queues, fds, count);
+}
+
 static bool is_passing(int result) {
   return result == -EINTR || result == -EAGAIN || result == -EBUSY;
 }

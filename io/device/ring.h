@@ -12,6 +12,9 @@ int mg_ring_probe(void);
 int mg_ring_open(uint32_t depth, mg_ring **ring);
 void mg_ring_close(mg_ring *ring); /* NULL is ignored */
 
+/* The ring keeps these files open until it is gone, which is a little after mg_ring_close(). */
+void mg_ring_hold(mg_ring *ring, const int *fds, uint32_t count);
+
 /* Adds a transfer of `size` bytes from request->done on. At most `depth` may be untaken. */
 void mg_ring_add(mg_ring *ring, mg_request *request, size_t size);
 /* Hands what was added to the kernel. */

@@ -17,7 +17,7 @@ struct mg_write_behind {
 
   pthread_mutex_t lock; /* guards the rest */
   pthread_cond_t has_work, has_room;
-  uint32_t free, ready; /* a bit a slot */
+  uint32_t free, ready, sent; /* a bit a slot; one is sent from being ready until it is free */
   bool closing;
   mg_error failure;
 };
@@ -30,6 +30,7 @@ static void finish_one(mg_write_behind *writer) {
   pthread_mutex_lock(&writer->lock);
   if (status != MG_OK && !writer->failure.status) writer->failure = error;
   writer->free |= 1U << (request - writer->slots);
+  writer->sent &= ~writer->free;
   pthread_cond_broadcast(&writer->has_room);
 }
 
@@ -94,25 +95,44 @@ static mg_status unlock_with_status(mg_write_behind *writer, mg_error *error) {
   return status;
 }
 
-mg_status mg_write_behind_add(mg_write_behind *writer, mg_request request, bool copy,
-                              mg_error *error) {
+static size_t claim(mg_write_behind *writer) {
   pthread_mutex_lock(&writer->lock);
   while (!writer->free) pthread_cond_wait(&writer->has_room, &writer->lock);
   size_t slot = (size_t)__builtin_ctz(writer->free);
   writer->free &= writer->free - 1;
   pthread_mutex_unlock(&writer->lock);
-  if (copy)
-    request.bytes = memcpy(writer->buffers + slot * writer->largest, request.bytes, request.size);
+  return slot;
+}
+
+static mg_status send_in(mg_write_behind *writer, size_t slot, mg_request request,
+                         mg_error *error) {
   request.write = true;
   writer->slots[slot] = request;
   pthread_mutex_lock(&writer->lock);
   writer->ready |= 1U << slot;
+  writer->sent |= 1U << slot;
   pthread_cond_signal(&writer->has_work);
   return unlock_with_status(writer, error);
 }
 
+uint8_t *mg_write_behind_claim(mg_write_behind *writer) {
+  return writer->buffers + claim(writer) * writer->largest;
+}
+
+mg_status mg_write_behind_send(mg_write_behind *writer, mg_request request, mg_error *error) {
+  size_t slot = (size_t)((uint8_t *)request.bytes - writer->buffers) / writer->largest;
+  return send_in(writer, slot, request, error);
+}
+
+mg_status mg_write_behind_add(mg_write_behind *writer, mg_request request, bool copy,
+                              mg_error *error) {
+  if (!copy) return send_in(writer, claim(writer), request, error);
+  request.bytes = memcpy(mg_write_behind_claim(writer), request.bytes, request.size);
+  return mg_write_behind_send(writer, request, error);
+}
+
 mg_status mg_write_behind_wait(mg_write_behind *writer, mg_error *error) {
   pthread_mutex_lock(&writer->lock);
-  while (writer->free != ALL_SLOTS) pthread_cond_wait(&writer->has_room, &writer->lock);
+  while (writer->sent) pthread_cond_wait(&writer->has_room, &writer->lock);
   return unlock_with_status(writer, error);
 }

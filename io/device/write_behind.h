@@ -16,10 +16,14 @@ mg_status mg_write_behind_open(mg_device *device, uint8_t *buffers, size_t large
 /* Waits for what is under way. NULL is ignored. */
 void mg_write_behind_close(mg_write_behind *writer);
 
-/* Any thread may call these two. They fail once any write has. The request's file must last until
+/* Any thread may call the rest. They fail once any write has. The request's file must last until
  * it is written, and so must its bytes unless they are to be copied. */
 mg_status mg_write_behind_add(mg_write_behind *writer, mg_request request, bool copy,
                               mg_error *error);
 mg_status mg_write_behind_wait(mg_write_behind *writer, mg_error *error);
+
+/* In place of a copy: waits for one of the buffers, to be filled and sent as a request's bytes. */
+uint8_t *mg_write_behind_claim(mg_write_behind *writer);
+mg_status mg_write_behind_send(mg_write_behind *writer, mg_request request, mg_error *error);
 
 #endif

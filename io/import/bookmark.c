@@ -190,6 +190,6 @@ void mg_bookmark_close(mg_bookmark *bookmark, bool remove) {
   for (mg_kept_spill which = MG_KEPT_INPUT; which < MG_KEPT_SPILLS; which++) {
     mg_spill_files files =
         remove ? mg_bookmark_retire(bookmark, which) : mg_spill_files_move(&bookmark->files[which]);
-    mg_spill_files_close(&files);
+    mg_spill_files_close(&files, bookmark->env);
   }
 }

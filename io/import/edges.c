@@ -3,6 +3,7 @@
 #include "io/import/edges.h"
 
 #include "base/parallel.h"
+#include "io/device/file_writer.h"
 #include "io/import/resume.h"
 #include "io/store/cursor.h"
 
@@ -106,37 +107,14 @@ static mg_status sort_by_source(mg_edge_stream *stream, size_t *memory, mg_error
   return options.kept ? mark_sorted(stream, error) : MG_OK;
 }
 
-typedef struct {
-  const mg_edge_stream *stream;
-  mg_file *files[2 * MG_SPILL_FILES];
-} ending;
-
-/* Closing a scratch file can wait for the disk for half a second, so the set is ended meanwhile. */
-static mg_status end_or_close(void *context, uint32_t worker, uint64_t item, mg_error *error) {
-  (void)worker;
-  ending *end = context;
-  if (!item) return mg_builder_end_edges(end->stream->import->builder, end->stream->side, error);
-  mg_file_close(end->files[item - 1]);
-  return MG_OK;
-}
-
 /* Ending the set needs memory of its own, so the sort goes first. */
 static mg_status write_set(mg_edge_stream *stream, mg_error *error) {
   MG_TRY(mg_emit_edges(stream, error));
-  mg_spill_files own = mg_sort_release_files(stream->sort);
-  mg_spill_files *used = &stream->import->used_files;
+  stream->import->spent_files = mg_sort_release_files(stream->sort);
   mg_sort_close(stream->sort);
   stream->sort = stream->transposed;
   stream->transposed = NULL;
-  ending end = {.stream = stream};
-  uint32_t items = 1;
-  for (uint32_t i = 0; i < MG_SPILL_FILES; i++) {
-    if (own.file[i].path) end.files[items++ - 1] = &own.file[i];
-    if (used->file[i].path) end.files[items++ - 1] = &used->file[i];
-  }
-  mg_status status = mg_parallel(items, items, end_or_close, &end, error);
-  mg_spill_files_close(&own); /* those that a failure left */
-  return status;
+  return mg_builder_end_edges(stream->import->builder, stream->side, error);
 }
 
 static mg_status write_out_edges(mg_edge_stream *stream, size_t memory, mg_error *error) {
@@ -144,6 +122,7 @@ static mg_status write_out_edges(mg_edge_stream *stream, size_t memory, mg_error
   mg_sort_options options = {.key_words = 1, .memory = memory, .used_files = &import->used_files};
   MG_TRY(open_sort(stream, 1, options, &stream->transposed, error));
   MG_TRY(write_set(stream, error));
+  mg_spill_files_close(&import->spent_files, &import->env);
   if (!import->bookmark.store) return MG_OK;
   MG_TRY(mg_builder_end_columns(import->builder, error));
   MG_TRY(mg_leave_mark(import, &(mg_import_mark){.stage = MG_AFTER_OUT_EDGES}, error));
@@ -213,15 +192,15 @@ static mg_status write_sets(mg_edge_stream *stream, mg_error *error) {
   const mg_env *env = &import->env;
   size_t memory = mg_budget_room(env->budget) + mg_order_bytes(&import->order) +
                   mg_spill_bytes(&import->spool.spill);
-  stream->writer_memory = MG_MAX(env->threads * MG_WRITER_WORKER_BYTES,
-                                 MG_MIN(env->threads * mg_segment_bytes(import), memory / 8));
+  size_t wanted = env->threads * mg_segment_bytes(import) + MG_FILE_WRITER_BYTES;
+  stream->writer_memory = MG_MAX(env->threads * MG_WRITER_WORKER_BYTES, MG_MIN(wanted, memory / 8));
   memory -= MG_MIN(memory, stream->writer_memory + env->threads * MG_EMIT_THREAD_BYTES);
   if (import->bookmark.found.stage == MG_AFTER_OUT_EDGES) {
     MG_TRY(transpose_out_edges(stream, memory, error));
   } else {
     MG_TRY(sort_by_source(stream, &memory, error));
     if (!import->directed) {
-      mg_spill_files_close(&import->used_files);
+      mg_spill_files_close(&import->used_files, env);
       return write_set(stream, error);
     }
     MG_TRY(write_out_edges(stream, memory, error));

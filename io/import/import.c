@@ -54,7 +54,7 @@ static mg_status mark_slots(mg_importer *import, mg_error *error) {
   MG_TRY(mg_leave_mark(import, &mark, error));
   for (mg_kept_spill which = MG_KEPT_INPUT; which < MG_KEPT_SLOTS; which++) {
     mg_spill_files files = mg_bookmark_retire(&import->bookmark, which);
-    mg_spill_files_close(&files);
+    mg_spill_files_close(&files, &import->env);
   }
   return MG_OK;
 }
@@ -135,7 +135,8 @@ static mg_status attempt(const mg_import_request *request, const mg_env *env, bo
   MG_GIVE(env->budget, import.sample, 2 * import.sample_capacity);
   mg_order_free(&import.order, env->budget);
   mg_spool_close(&import.spool);
-  mg_spill_files_close(&import.used_files);
+  mg_spill_files_close(&import.used_files, env);
+  mg_spill_files_close(&import.spent_files, env);
   mg_bookmark_close(&import.bookmark, remove);
   mg_builder_close(import.builder);
   if (remove) mg_store_sweep_all(request->lock->folder.path);

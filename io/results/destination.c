@@ -20,6 +20,7 @@
 
 #define FLUSH_BYTES (8 * MG_MIB)
 #define COPY_BYTES (32 * MG_KIB) /* on the stack */
+#define WRITER_SHARE 16          /* the writer takes at most this part of the room */
 #define LOCK_POLL_SECONDS 0.02
 enum { MOST_LINKS = 40, ASIDE_NAMES = 8, LOCK_POLLS = 500 };
 
@@ -227,6 +228,14 @@ mg_status mg_destination_borrow(mg_destination *destination, int fd, const char 
   return adopt(&destination->file, fcntl(fd, F_DUPFD_CLOEXEC, 3), name, error);
 }
 
+mg_status mg_destination_limit_cache(mg_destination *destination, const mg_env *env,
+                                     mg_error *error) {
+  MG_TRY(mg_file_limit_cache(&destination->file, env->budget->page_cache, error));
+  if (!destination->in_place && MG_FILE_WRITER_BYTES <= mg_budget_room(env->budget) / WRITER_SHARE)
+    destination->writer = mg_file_writer_open(&destination->file, mg_cached_start(env), env);
+  return MG_OK;
+}
+
 /* SIGPIPE goes to the thread that wrote, so blocking it here and taking it back leaves the
  * program's own handling of it alone. */
 static mg_status write_without_signal(const mg_file *file, const void *bytes, size_t size,
@@ -245,7 +254,9 @@ static mg_status write_without_signal(const mg_file *file, const void *bytes, si
 mg_status mg_destination_write(mg_destination *destination, const void *bytes, size_t size,
                                mg_error *error) {
   if (destination->in_place) return write_without_signal(&destination->file, bytes, size, error);
-  MG_TRY(mg_file_write_next(&destination->file, bytes, size, error));
+  MG_TRY(destination->writer
+             ? mg_file_writer_put(destination->writer, bytes, size, destination->written, error)
+             : mg_file_write_next(&destination->file, bytes, size, error));
   destination->written += size;
   /* The disk works while the rest is formatted, so the final sync finds little to do. */
   uint64_t whole_pages = mg_round_down(destination->written, MG_PAGE);
@@ -331,6 +342,7 @@ static mg_status save_under_another_name(const mg_destination *destination, mg_e
 
 mg_status mg_destination_commit(mg_destination *destination, mg_error *error) {
   if (destination->in_place) return MG_OK;
+  MG_TRY(mg_file_writer_finish(destination->writer, error));
   if (!destination->elsewhere) {
     if (rename_draft(destination, error) == MG_OK) return MG_OK;
     if (!is_refusal(error->cause)) return MG_FAILED;
@@ -340,6 +352,8 @@ mg_status mg_destination_commit(mg_destination *destination, mg_error *error) {
 }
 
 void mg_destination_close(mg_destination *destination) {
+  mg_file_writer_close(destination->writer);
+  destination->writer = NULL;
   /* Once the file is published, its hidden name may be another writer's. */
   if (*destination->aside &&
       (!destination->file.path || still_named(destination->file.fd, destination->aside)))

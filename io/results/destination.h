@@ -4,11 +4,12 @@
 #ifndef MG_IO_RESULTS_DESTINATION_H
 #define MG_IO_RESULTS_DESTINATION_H
 
-#include "base/file.h"
+#include "io/device/file_writer.h"
 
 /* A zeroed one is closed. */
 typedef struct {
   mg_file file;
+  mg_file_writer *writer; /* or NULL */
   bool in_place;
   bool elsewhere; /* the draft is in the temporary folder, since the target's takes no new file */
   uint64_t written, flushing; /* bytes so far, and those that the kernel was told to write out */
@@ -24,6 +25,11 @@ mg_status mg_destination_open(mg_destination *destination, const char *path, mg_
 /* Writes in place to a copy of an open descriptor, which messages call `name`. */
 mg_status mg_destination_borrow(mg_destination *destination, int fd, const char *name,
                                 mg_error *error);
+
+/* For a job's own file, before the first write: keeps it to the job's share of the page cache, and
+ * where the budget has room, writes a large one directly. It must be closed before the budget. */
+mg_status mg_destination_limit_cache(mg_destination *destination, const mg_env *env,
+                                     mg_error *error);
 
 /* A pipe that its reader has closed is MG_FAILED with the cause EPIPE, and raises no signal. */
 mg_status mg_destination_write(mg_destination *destination, const void *bytes, size_t size,

@@ -157,7 +157,7 @@ void mg_sort_close(mg_sort *sort) {
   while (sort->level) mg_sort_pop_level(sort);
   drop_stage(sort);
   mg_spill_close(&sort->spill);
-  mg_spill_files_close(&sort->used_files);
+  mg_spill_files_close(&sort->used_files, sort->env);
   MG_GIVE(budget, sort->dealers, sort->dealer_count);
   MG_GIVE(budget, sort->splitters, 1);
   MG_GIVE(budget, sort->work, sort->work_bytes);

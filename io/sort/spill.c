@@ -29,15 +29,15 @@ mg_spill_files mg_spill_files_move(mg_spill_files *from) {
   return files;
 }
 
-void mg_spill_files_close(mg_spill_files *files) {
-  for (size_t i = 0; i < MG_SPILL_FILES; i++) mg_file_close(&files->file[i]);
+void mg_spill_files_close(mg_spill_files *files, const mg_env *env) {
+  mg_device_drop_files(env, files->file, MG_SPILL_FILES);
 }
 
 void mg_spill_close(mg_spill *spill) {
   if (!spill->env) return;
   mg_spill_disk_close(spill->disk);
   mg_give(spill->env->budget, spill->arena, spill->arena_size);
-  mg_spill_files_close(&spill->files);
+  mg_spill_files_close(&spill->files, spill->env);
   pthread_mutex_destroy(&spill->lock);
   *spill = (mg_spill){0};
 }
@@ -169,7 +169,9 @@ static mg_status read_next(const mg_spill *spill, mg_bundle *bundle, void *buffe
     MG_TRY(take(spill, bundle, chain, buffer, error));
   memcpy(link, chunk, sizeof *link);
   *body = chunk + sizeof *link;
-  return ask(spill, bundle, chain, error);
+  MG_TRY(ask(spill, bundle, chain, error));
+  if (bundle->reader) mg_read_ahead_start(mg_spill_disk_reader(spill->disk, bundle->reader));
+  return MG_OK;
 }
 
 /* A failure empties the bundle, which other threads may be reading too. */

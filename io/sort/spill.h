@@ -121,7 +121,7 @@ mg_status mg_spill_verify(const mg_spill_files *files, mg_spill_mark mark, const
 
 /* Leaves `from` closed. */
 mg_spill_files mg_spill_files_move(mg_spill_files *from);
-void mg_spill_files_close(mg_spill_files *files);
+void mg_spill_files_close(mg_spill_files *files, const mg_env *env);
 
 /* Adds a chunk to a chain. The caller fills *body, which is aligned to 8 bytes, before it next uses
  * this writer. */

@@ -10,7 +10,7 @@ typedef struct {
 } reader;
 
 struct mg_spill_disk {
-  mg_env env; /* which gives no notices: the run says what the host lacks */
+  const mg_env *env;
   size_t bytes, extent;
   uint8_t *write_buffers;
   mg_device *device;
@@ -37,12 +37,11 @@ mg_spill_disk *mg_spill_disk_open(const mg_env *env, size_t extent, size_t large
   mg_error ignored;
   mg_spill_disk *disk = mg_take(env->budget, bytes, "temporary data", &ignored);
   if (!disk) return NULL;
-  *disk = (mg_spill_disk){.env = *env,
+  *disk = (mg_spill_disk){.env = env,
                           .bytes = bytes,
                           .extent = extent,
                           .write_buffers = (uint8_t *)disk + head_bytes(env),
                           .reader_count = reader_count(env)};
-  disk->env.notice = NULL;
   uint8_t *buffers = disk->write_buffers + MG_WRITES_BEHIND * extent;
   for (size_t i = 0; i < disk->reader_count; i++, buffers += mg_read_ahead_bytes(largest_chunk))
     disk->readers[i].ahead = (mg_read_ahead){.buffers = buffers, .largest = largest_chunk};
@@ -54,13 +53,12 @@ void mg_spill_disk_close(mg_spill_disk *disk) {
   for (size_t i = 0; i < disk->reader_count; i++) mg_read_ahead_close(&disk->readers[i].ahead);
   mg_write_behind_close(disk->writer);
   mg_device_close(disk->device);
-  mg_give(disk->env.budget, disk, disk->bytes);
+  mg_give(disk->env->budget, disk, disk->bytes);
 }
 
 mg_status mg_spill_disk_add_file(mg_spill_disk *disk, const mg_file *file, bool *direct,
                                  mg_error *error) {
-  if (!disk->device)
-    MG_TRY(mg_device_open(&(mg_pipeline_settings){0}, file, &disk->env, &disk->device, error));
+  if (!disk->device) MG_TRY(mg_device_open_quietly(file, disk->env, &disk->device, error));
   if (mg_device_direct(disk->device) && !disk->writer)
     MG_TRY(mg_write_behind_open(disk->device, disk->write_buffers, disk->extent, &disk->writer,
                                 error));

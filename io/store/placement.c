@@ -10,7 +10,9 @@ static mg_status write_pages(const mg_writer *writer, uint8_t *pages, uint64_t f
   for (size_t i = 0; i < count; i++)
     mg_page_seal(pages + i * MG_BLOCK_BYTES, recipe->salt, first + i);
   uint64_t offset = MG_PAGE + first * MG_BLOCK_BYTES;
-  return mg_file_write(recipe->file, pages, count * MG_BLOCK_BYTES, offset, error);
+  size_t size = count * MG_BLOCK_BYTES;
+  return writer->blocks ? mg_file_writer_put(writer->blocks, pages, size, offset, error)
+                        : mg_file_write(recipe->file, pages, size, offset, error);
 }
 
 /* Only a hint, which shortens the final sync. It trails the writes, which land out of order, and
@@ -128,5 +130,6 @@ mg_status mg_writer_commit(mg_writer *writer, const mg_page_batch *batch, mg_err
 mg_status mg_writer_commit_end(mg_writer *writer, mg_error *error) {
   MG_TRY(end_row(writer, error));
   uint64_t blocks = writer->set.blocks;
-  return blocks ? write_pages(writer, writer->held, blocks - 1, 1, error) : MG_OK;
+  if (blocks) MG_TRY(write_pages(writer, writer->held, blocks - 1, 1, error));
+  return mg_file_writer_finish(writer->blocks, error);
 }

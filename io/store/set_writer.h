@@ -3,6 +3,7 @@
 #define MG_IO_STORE_SET_WRITER_H
 
 #include "base/turnstile.h"
+#include "io/device/file_writer.h"
 #include "io/store/page.h"
 #include "io/store/set_file.h"
 #include "io/store/writer.h"
@@ -63,8 +64,9 @@ typedef struct {
 struct mg_writer {
   mg_set_recipe recipe;
   const mg_env *env;
-  mg_segment **segments; /* one a worker */
-  mg_file spool;         /* the weights, until their type and their place are known */
+  mg_segment **segments;  /* one a worker */
+  mg_file_writer *blocks; /* NULL if there is no memory to spare for one */
+  mg_file spool;          /* the weights, until their type and their place are known */
   mg_turnstile gate;
 
   /* The rest belongs to the segment whose turn it is. */

@@ -12,7 +12,12 @@ static mg_status prepare(mg_writer *writer, mg_error *error) {
   mg_budget *budget = writer->env->budget;
   writer->segments = mg_take(budget, options->workers * sizeof(void *), "coding blocks", error);
   if (!writer->segments) return mg_refusal(error);
-  size_t share = MG_MAX(options->memory / options->workers, MG_WRITER_WORKER_BYTES);
+  size_t memory = options->memory;
+  if (memory >= MG_FILE_WRITER_BYTES + 2 * MG_WRITER_WORKER_BYTES * options->workers)
+    writer->blocks =
+        mg_file_writer_open(writer->recipe.file, mg_cached_start(writer->env), writer->env);
+  if (writer->blocks) memory -= MG_FILE_WRITER_BYTES;
+  size_t share = MG_MAX(memory / options->workers, MG_WRITER_WORKER_BYTES);
   for (uint32_t worker = 0; worker < options->workers; worker++)
     MG_TRY(mg_segment_open(writer, share, &writer->segments[worker], error));
   writer->shard_capacity = 64;
@@ -54,6 +59,7 @@ static void close_segments(mg_writer *writer) {
 void mg_writer_close(mg_writer *writer) {
   if (!writer) return;
   close_segments(writer);
+  mg_file_writer_close(writer->blocks);
   mg_file_close(&writer->spool);
   MG_GIVE(writer->env->budget, writer->set.shards, writer->shard_capacity);
   MG_GIVE(writer->env->budget, writer, 1);
@@ -98,6 +104,8 @@ mg_status mg_writer_finish(mg_writer *writer, const void *appendix, size_t appen
   MG_TRY(mg_turnstile_wait(&writer->gate, writer->gate.turn, error));
   close_segments(writer);
   MG_TRY(mg_writer_commit_end(writer, error));
+  mg_file_writer_close(writer->blocks);
+  writer->blocks = NULL;
   set->shards[set->shard_count] = (mg_shard){set->blocks, set->edges};
   set->weight_bytes = mg_weight_bytes(set->weight_type);
   set->weights_at = mg_set_weights_at(set);

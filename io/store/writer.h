@@ -16,7 +16,8 @@ typedef struct mg_writer mg_writer;
 typedef struct mg_segment mg_segment;
 
 /* What a worker takes from the budget at least. Whatever more it gets is buffer: it works without
- * waiting if that holds a segment, at about 2 bytes an edge plus the weights. */
+ * waiting if that holds a segment, at about 2 bytes an edge plus the weights. From a few
+ * MiB in all, a part of it lets a large set be written directly. */
 #define MG_WRITER_WORKER_BYTES (512 * MG_KIB)
 
 typedef struct {

@@ -1,5 +1,6 @@
 """What the process itself costs. A sanitizer's memory would drown these figures."""
 
+import filecmp
 import json
 import subprocess
 from pathlib import Path
@@ -31,6 +32,18 @@ def test_records_of_many_rounds_fit_the_least_budget():
     report = json.loads(Path("r.json").read_text())
     assert report["rounds"] > 512 and Path("p.html").stat().st_size < MIB
     assert 0.85 * peak <= report["memory"]["peak"] <= 16 * MIB and peak <= 16 * MIB
+
+
+def test_large_stores_and_results_are_the_same_written_directly():
+    mgrun("generate", "kron", "--scale", 20, "-o", "kron.bin")
+    for direct in ("auto", "false"):
+        job = ["walks", "kron.bin", "--store", direct, "--memory", "96MiB", "-o", f"{direct}.tsv"]
+        keys = settings(f"pipeline.direct={direct}", "algorithm.length=8")
+        assert peak_of(*job, *keys) <= 96 * MIB
+    mgrun("verify", "auto")
+    for path in [Path("auto.tsv"), *Path("auto").glob("in-*"), *Path("auto").glob("out-*")]:
+        assert path.stat().st_size > 20 * MIB  # the first 16 go through the page cache
+        assert filecmp.cmp(path, str(path).replace("auto", "false", 1), shallow=False)
 
 
 def test_a_job_file_that_alone_breaks_the_budget_is_refused(chain):

@@ -1,2 +1,2 @@
 serial += ['host']
-concurrent += ['channel', 'ring']
+concurrent += ['channel', 'file_writer', 'ring']

@@ -1,6 +1,11 @@
-/* A ring that gets the address of another thread's closed ring is no race. */
+/* A ring that gets the address of another thread's closed ring is no race, and one that holds files
+ * lets go of them. */
+#include <errno.h>
+#include <fcntl.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 #include "base/parallel.h"
 #include "io/device/ring.h"
@@ -48,7 +53,25 @@ static void threads_reuse_each_others_ring_memory(void **state) {
   mg_file_close(&team.file);
 }
 
+/* A lock lasts as long as its file is open, whoever holds that. */
+static void dropped_files_are_closed_in_the_end(void **state) {
+  static const char megabyte[MG_MIB];
+  sandbox *box = *state;
+  mg_file files[3] = {0};
+  assert_ok(box, mg_file_temporary(&files[1], box->folder, &box->error));
+  for (uint64_t i = 0; i < 5; i++)
+    assert_ok(box, mg_file_write(&files[1], megabyte, MG_MIB, i * MG_MIB, &box->error));
+  int witness = mg_reopen(&files[1], O_RDWR);
+  assert_int_equal(flock(files[1].fd, LOCK_EX), 0);
+  assert_int_equal(flock(witness, LOCK_EX | LOCK_NB), -1);
+  mg_device_drop_files(&box->env, files, MG_COUNT(files));
+  assert_null(files[1].path);
+  while (flock(witness, LOCK_EX)) assert_int_equal(errno, EINTR);
+  assert_int_equal(close(witness), 0);
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {sandbox_test(threads_reuse_each_others_ring_memory)};
+  const struct CMUnitTest tests[] = {sandbox_test(threads_reuse_each_others_ring_memory),
+                                     sandbox_test(dropped_files_are_closed_in_the_end)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

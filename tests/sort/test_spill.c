@@ -6,7 +6,7 @@
 #include "io/sort/spill.h"
 #include "tests/support.h"
 
-enum { THREADS = 3, BUNDLES = 12, CHUNKS = 1200 };
+enum { THREADS = 3, BUNDLES = 12, CHUNKS = 1600 };
 #define EXTENT (64 * MG_KIB)
 #define MOST_WORDS 2000
 #define LARGEST mg_chunk_bytes(MOST_WORDS * sizeof(uint64_t))
@@ -19,7 +19,11 @@ typedef struct {
   uint8_t buffers[THREADS][EXTENT];
 } trial;
 
-static size_t words_of(uint64_t chunk) { return 1 + mg_mix(chunk) % MOST_WORDS; }
+/* Runs of tiny chunks share pages, which a reader need not read twice. */
+static size_t words_of(uint64_t chunk) {
+  return 1 + mg_mix(chunk) % (chunk / 400 == 1 ? 2 : MOST_WORDS);
+}
+
 static uint64_t word_of(uint64_t chunk, size_t i) { return i ? mg_mix(chunk << 16 | i) : chunk; }
 
 static mg_status write_chunk(void *context, uint32_t worker, uint64_t chunk, mg_error *error) {

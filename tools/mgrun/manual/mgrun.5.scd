@@ -190,7 +190,7 @@ How shards, the pieces of the stored edges, are read and cached. Loaders are the
 	Default: auto
 
 *direct* = auto|true|false
-	Whether the run's reads go around the page cache, with O\_DIRECT. Unless it is false, so do those of a large input file that is not cached. With false, the page cache that the job holds for its own files has no limit.
+	Whether the run's reads go around the page cache, with O\_DIRECT. Unless it is false, so do those of a large input file that is not cached, and large writes. With false, the page cache that the job holds for its own files has no limit.
 	Default: auto
 
 *cache* = auto|off|raw|lz4|zstd
