@@ -64,7 +64,7 @@ class Runner:
         except (Failure, OSError) as failure:
             self.fail(trial, failure)
             return
-        sample.cached = watch.peak
+        sample.cached = sample.cached or watch.peak
         log(f"{sample.seconds:8.3f} s  {trial}")
         self.record(trial, sample)
         if trial.engine != "Millgraph":

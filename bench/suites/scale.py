@@ -25,6 +25,7 @@ from harness.model import (
     figure,
     seconds,
 )
+from harness.page_cache import PageCacheWatch
 from suites.stage import STREAMED, Stage, pagerank
 
 DISK_A_ROW = 28  # bytes at the most: the input, the sort's runs and the store
@@ -35,6 +36,7 @@ def imported(stage: Stage, graph: Graph, memory: int, store: Path) -> Trial:
     def prepare() -> None:
         stage.machine.require_disk(DISK_A_ROW * 16 << graph.size)
         graph.facts()
+        graph.binary()
         store.parent.mkdir(exist_ok=True)
 
     def run() -> Sample:
@@ -52,13 +54,14 @@ def verified(stage: Stage, algorithm: str, graph: Graph, memory: int, store: Pat
     def run() -> Sample:
         source = [graph.facts().source] * (algorithm == "bfs")
         words = [algorithm, evict(store), "-o", result, *(["--source", *source] if source else [])]
-        done, report = millgraph.reported(millgraph.command(*words, memory=memory))
+        with PageCacheWatch() as watch:  # which leaves out what the verifier reads
+            done, report = millgraph.reported(millgraph.command(*words, memory=memory))
         verifier = stage.machine.build / "bench/verify"
         stage.machine.run(verifier, algorithm, graph.binary(), result, *source)
         remove(result)
         figures = figures_of(report, millgraph.disk_rate())
         seconds, read = report["time"]["run"], report["io"]["read_bytes"]
-        return Sample(seconds, read, done.peak, figures, verified=True)
+        return Sample(seconds, read, done.peak, figures, verified=True, cached=watch.peak)
 
     return Trial(
         stage.millgraph.name,
