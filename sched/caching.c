@@ -4,8 +4,8 @@
 
 #define STARVED 0.6    /* evaluators at work for less than this share of a pass wait for the disk */
 #define HIDDEN_READS 3 /* of an extent, behind computing, before it is cached all the same */
-#define TOUCH_RATE                                                                                 \
-  2e9 /* bytes a second. A faster disk, or the page cache, is about as quick to reread */
+/* In bytes a second. A faster disk, or the page cache, is about as quick to reread. */
+#define TOUCH_RATE 2e9
 #define VISITS_A_READ 16 /* tasks cost about as much to hand over as an extent does to touch */
 #define CODEC_TRIALS 4   /* extents on which `auto` tries both codecs */
 

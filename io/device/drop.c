@@ -9,9 +9,8 @@
 
 #define LEAST_BYTES (4 * MG_MIB)
 #define MOST_FILES 8
-#define SPARE_ROOM                                                                                 \
-  4 /* times the files' size, so that nothing that follows can need their blocks                   \
-     */
+/* Times the files' size, so that nothing that follows can need their blocks. */
+#define SPARE_ROOM 4
 
 static bool can_wait(const int *fds, uint32_t count) {
   uint64_t bytes = 0;

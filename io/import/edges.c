@@ -110,7 +110,8 @@ static mg_status sort_by_source(mg_edge_stream *stream, size_t *memory, mg_error
 /* Ending the set needs memory of its own, so the sort goes first. */
 static mg_status write_set(mg_edge_stream *stream, mg_error *error) {
   MG_TRY(mg_emit_edges(stream, error));
-  stream->import->spent_files = mg_sort_release_files(stream->sort);
+  /* Ending the set writes its weights, which may need the room of the sort's files. */
+  if (stream->words == 1) stream->import->spent_files = mg_sort_release_files(stream->sort);
   mg_sort_close(stream->sort);
   stream->sort = stream->transposed;
   stream->transposed = NULL;

@@ -13,9 +13,8 @@
 /* A mark costs some four times what it takes itself, if it empties dictionaries that must fill
  * again. So reading goes on this many times as long before the next. */
 #define READING_A_MARK 100
-#define FIRST_MARK_SECONDS                                                                         \
-  0.05 /* sooner, it would leave the sort of strings too small a sample                            \
-        */
+/* Sooner, it would leave the sort of strings too small a sample. */
+#define FIRST_MARK_SECONDS 0.05
 
 /* A reader may have more workers than the import has memory for, so they share these. */
 typedef struct {

@@ -8,9 +8,9 @@
 
 #define MG_CHUNK_ROWS 4096
 #define MG_CHUNK_IDS (2 * (size_t)MG_CHUNK_ROWS)
-#define MG_ID_BIAS                                                                                 \
-  ((uint64_t)1 << 63) /* keeps signed ids in order, and their low bits as they are */
-#define MG_LANES 256  /* chains in a set, and so the most threads */
+/* Keeps signed ids in order, and their low bits as they are. */
+#define MG_ID_BIAS ((uint64_t)1 << 63)
+#define MG_LANES 256                         /* chains in a set, and so the most threads */
 #define MG_SPOOL_READER_BYTES (168 * MG_KIB) /* what each thread takes during a pass */
 
 typedef enum {

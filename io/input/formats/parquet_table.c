@@ -12,9 +12,8 @@
  * its threads and of the reader's. */
 #define SINK_BYTES (3 * MG_MIB / 2)
 #define SINK_SIXTEENTHS 3
-#define THREADS_SHARE                                                                              \
-  4 /* several threads read only if together they fit in run.memory over this                      \
-     */
+/* Several threads read only if together they fit in run.memory over this. */
+#define THREADS_SHARE 4
 
 _Static_assert(MG_TYPED_COLUMNS <= MG_PARQUET_MOST_COLUMNS, "every used column can be scanned");
 

@@ -15,9 +15,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define LISTS_BYTES                                                                                \
-  (640 * MG_KIB)        /* in all: some 16,000 ids each, with the usual reference distance         \
-                         */
+/* In all: some 16,000 ids each, with the usual reference distance. */
+#define LISTS_BYTES (640 * MG_KIB)
 #define WORKING_LISTS 2 /* the copies and the intervals */
 
 struct mg_bv_decoder {
