@@ -324,8 +324,9 @@ mg_status mg_page_cache_limit(mg_page_cache **cache, uint64_t allowance, mg_erro
   if (!*cache && !allowance) return MG_OK;
   if (!*cache) *cache = make_cache(mg_clamp(allowance / BYTES_A_SLOT, 4, MOST_SLOTS));
   if (!*cache) return mg_failed(error, ENOMEM, "cannot keep count of the page cache");
-  /* The rest is for transfers that are under way, and for segments that are being dropped. */
-  (*cache)->limit = allowance - allowance / 8;
+  /* The rest is for transfers that are under way, and for segments that are being dropped. A fast
+   * disk replaces 10 MiB while the job's files are being counted one after another. */
+  (*cache)->limit = allowance - MG_MAX(allowance / 8, MG_MIN(allowance / 2, 16 * MG_MIB));
   return MG_OK;
 }
 
