@@ -14,6 +14,11 @@ typedef struct {
 /* False when all are dealt. Else *cached says which kind goes next. */
 bool mg_interleave(mg_interleaving *dealing, bool *cached);
 
+/* Whether a pull in place takes its extents one at a time. Where there are only a few, chance would
+ * decide whether a large part of the edges carry old values or new. Sweeps that differ so defeat an
+ * acceleration: PageRank on 300,000 citations took from 30 to 55 of them, against 33 in order. */
+static inline bool mg_sweeps_in_order(uint64_t edges) { return edges < 1 << 19; }
+
 /* The cell to take at `step` in a column of `count`. Every other column goes backwards, and so
  * starts with the source interval that the last one ended on. */
 static inline size_t mg_cell_in_turn(uint32_t column, size_t step, size_t count) {

@@ -3,6 +3,8 @@
  * Only a row that spans extents waits for the end of the pass. */
 #include "runtime/operators/pull_window.h"
 
+#include "sched/order.h"
+
 /* An extent also applies the vertices without a row just before it, if they are no more than this.
  */
 #define ADOPTED_VERTICES 65536
@@ -85,6 +87,7 @@ void mg_pull_window(mg_pulling *pull) {
   pull->pass.work = pull_extent;
   pull->pass.every_extent = pull->pass.decodes = true;
   if (pull->op->flags & MG_SKIP_ZEROS && operators->schedule->filters) choose_by_filters(pull);
+  pull->pass.ordered = pull->mapping.in_place && mg_sweeps_in_order(pull->pass.table->set->edges);
   submit_unowned(pull);
   mg_pass_run(&pull->pass);
   if (mg_halted(operators->halt)) return;

@@ -83,3 +83,14 @@ def test_a_record_never_shares_its_place_with_the_results(chain):
     assert "standard output" in refusal("wcc", chain, "--report", "-")
     assert "its own file" in refusal("wcc", chain, "-o", "out", "--report", "./out")
     assert Path("out").read_text().startswith("vertex")
+
+
+def test_a_small_graph_takes_the_same_sweeps_on_any_threads():
+    mgrun("generate", "road", "--side", 300, "-o", "road.bin")
+    job = ["pagerank", "road.bin", "--store", "road.mg", "--top", 1, "--report", "r.json"]
+    ends = []
+    for threads in (1, 2, 4, 4):
+        mgrun(*job, "--threads", threads, *settings("algorithm.tolerance=1e-9"))
+        report = json.loads(Path("r.json").read_text())
+        ends.append((report["rounds"], report["result"]["residual"]))
+    assert all(end == (ends[0][0], pytest.approx(ends[0][1], rel=1e-2, abs=0)) for end in ends)
