@@ -21,7 +21,7 @@ class Sample:
     # A question, which names its graph, to the answer and the relative error that it may have.
     answers: dict[str, tuple[float, float]] = field(default_factory=dict)
     verified: bool = False  # its whole result was checked against the input
-    cached: float = 0  # the peak page cache of the files that it wrote; if 0, the runner's count
+    cached: float = 0  # the peak page cache of the files that it wrote
 
     def get(self, figure: str) -> float | None:
         own = {"seconds": self.seconds, "read": self.read, "peak": self.peak}

@@ -64,7 +64,8 @@ class Runner:
         except (Failure, OSError) as failure:
             self.fail(trial, failure)
             return
-        sample.cached = sample.cached or watch.peak
+        if not sample.verified:  # else the trial has watched its job without the verifier
+            sample.cached = watch.peak
         log(f"{sample.seconds:8.3f} s  {trial}")
         self.record(trial, sample)
         if trial.engine != "Millgraph":
