@@ -147,8 +147,7 @@ static const mg_option options[] = {
     {KEY(pipeline.direct), .type = MG_OPTION_SWITCH, .flags = MG_OPTION_AUTO, .fallback = "auto",
      .help = "Whether the run's reads go around the page cache, with O_DIRECT. Unless it is "
              "false, so do those of a large input file that is not cached, and large writes. With "
-             "false, the page "
-             "cache that the job holds for its own files has no limit."},
+             "false, the page cache that the job holds for its own files has no limit."},
     {KEY(pipeline.cache), .type = MG_OPTION_CHOICE, .choices = "auto|off|raw|lz4|zstd",
      .fallback = "auto", .help = "The form in which spare memory keeps shards for later rounds."},
     {KEY(pipeline.throttle), .type = MG_OPTION_RATE, .least = 1000, .most = UINT64_C(1) << 50,

@@ -21,7 +21,7 @@ typedef struct {
   mg_names names;
   mg_spool spool;
   mg_spill_files used_files;  /* the spool's, on their way to the last sort */
-  mg_spill_files spent_files; /* the last sort's. Freeing them would hold up the store's sync */
+  mg_spill_files spent_files; /* the last sort's. Freeing them would delay the set's survey */
   /* What tables of slots may take. It follows from env->memory alone, as the order must. */
   size_t table_memory;
   size_t arena_memory; /* the most of the spool that stays in memory */
